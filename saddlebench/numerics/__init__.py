@@ -1,0 +1,1 @@
+"""Projections, prox maps and compiled products. Knows nothing of problems or solvers."""

@@ -1,0 +1,23 @@
+"""Compilation with Numba."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Enough to vectorise sums, while NaN and infinity keep their meaning.
+_FAST_MATH = {"reassoc", "contract", "nsz"}
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use, and cache on disk where a folder is writable.
+
+    The cache does not see edits in other files, so a compiled function calls only those of its own file.
+    """
+    settings = {"fastmath": _FAST_MATH, "nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **settings)(function))  # type: ignore[call-overload]
+    except RuntimeError:
+        return cast(Function, numba.njit(**settings)(function))  # type: ignore[call-overload]

@@ -1,0 +1,30 @@
+"""One limit for BLAS threads and for our own."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+
+import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS before the controller looks for libraries)
+from threadpoolctl import ThreadpoolController
+
+_pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
+_controller = cache(ThreadpoolController)
+
+
+@contextmanager
+def limited(threads: int) -> Iterator[None]:
+    """Allow BLAS and `share` this many threads."""
+    with _controller().limit(limits=threads), ThreadPoolExecutor(threads) as pool:
+        token = _pool.set(pool if threads > 1 else None)
+        try:
+            yield
+        finally:
+            _pool.reset(token)
+
+
+def share(work: Callable[[int], object], pieces: int) -> None:
+    """Call `work` on each piece, on as many threads as `limited` allows (by default, one)."""
+    pool = _pool.get()
+    list(pool.map(work, range(pieces)) if pool else map(work, range(pieces)))
