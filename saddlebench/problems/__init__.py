@@ -1,0 +1,1 @@
+"""The problem interface, then one family per file."""
