@@ -1,0 +1,3 @@
+from saddlebench.cli import main
+
+main(prog_name="saddlebench")

@@ -1,0 +1,150 @@
+"""The command line. Imports wait until a command runs, so that `--help` answers at once."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from saddlebench.errors import InputError
+from saddlebench.version import __version__
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_JOBS = click.IntRange(min=1)
+
+
+class _Commands(click.Group):
+    """Turns what users can cause into a message and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            message, status = f"Error: {error}", 2
+        except KeyboardInterrupt:
+            message, status = "Interrupted. Finished runs are stored; the same command does the rest.", 130
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            message, status = f"Error: {error}. Finished runs are stored; mend this and run again.", 1
+        click.echo(message, err=True)
+        sys.exit(status)
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+)
+@click.version_option(__version__, prog_name="saddlebench")
+def main() -> None:
+    """Benchmark convex-concave saddle-point solvers. Start with: saddlebench run quickstart
+
+    Exit status: 0 done, 1 a run failed, 2 bad input.
+    """
+
+
+@main.command()
+@click.argument("config")
+@click.option("--out", type=_FOLDER, help="Results folder.  [default: results/<name>]")
+@click.option("--jobs", "-j", type=_JOBS, default=1, show_default=True, help="Worker processes.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+@click.option(
+    "--set", "settings", metavar="KEY=VALUE", multiple=True, help="Change a key, as in stop.seconds=10."
+)
+@click.option("--full", is_flag=True, help="Use the paper's size where the config runs less.")
+@click.option("--fresh", is_flag=True, help="Redo runs that are already stored.")
+@click.option("--dry-run", is_flag=True, help="Check the config and show the plan.")
+def run(config: str, settings: tuple[str, ...], full: bool, **choices: Any) -> None:
+    """Run an experiment. CONFIG is a YAML file or a bundled config's name."""
+    from saddlebench.commands.run import has_failures, run
+    from saddlebench.experiment.config import load_config
+
+    study = run(load_config(config, settings, full), **choices)
+    sys.exit(1 if study and has_failures(study) else 0)
+
+
+@main.command()
+@click.argument("folders", metavar="[DIR]...", nargs=-1, type=_FOLDER)
+@click.option("--measure", "measures", multiple=True, help="A column of the traces, such as residual.")
+@click.option(
+    "--axis", "axes", multiple=True, help="iterations, oracle_calls, seconds, or a key of the grid."
+)
+@click.option("--solver", "solvers", multiple=True, help="Show only the solvers with these labels.")
+@click.option(
+    "--format", "formats", multiple=True, default=["png", "pdf"], type=click.Choice(["png", "pdf", "svg"])
+)
+@click.option("--bound", is_flag=True, help="Overlay the theorem's bound on averaged iterates.")
+@click.option(
+    "--target", type=click.FloatRange(min=0, min_open=True), help="The accuracy that counts as solved."
+)
+@click.option(
+    "--shift-seconds",
+    type=click.FloatRange(min=0),
+    default=0.01,
+    show_default=True,
+    help="For geometric means.",
+)
+@click.option(
+    "--shift-calls",
+    type=click.FloatRange(min=0),
+    default=10.0,
+    show_default=True,
+    help="For geometric means.",
+)
+@click.option("--out", type=_FOLDER, help="[default: DIR; for several, results/comparison]")
+def plot(
+    folders: tuple[Path, ...],
+    out: Path | None,
+    solvers: tuple[str, ...],
+    shift_seconds: float,
+    shift_calls: float,
+    **wishes: Any,
+) -> None:
+    """Draw figures, tables and the report from stored results.
+
+    DIR defaults to the latest folder under results/. Several folders are compared. Options can be repeated.
+    """
+    from saddlebench.commands.plot import plot
+    from saddlebench.report.build import Wishes
+
+    plot(
+        folders,
+        out,
+        solvers,
+        Wishes(shifts={"seconds": shift_seconds, "oracle_calls": shift_calls}, **wishes),
+    )
+
+
+@main.command("list")
+@click.argument("name", required=False)
+def list_(name: str | None) -> None:
+    """Show solvers, problems, data sets and configs, or the options of NAME."""
+    from saddlebench.commands.listing import list_everything, list_options
+
+    list_options(name) if name else list_everything()
+
+
+@main.command()
+@click.argument("names", metavar="[CONFIG]...", nargs=-1)
+@click.option("--out", type=_FOLDER, default="results", show_default=True, help="Gets one folder per config.")
+@click.option(
+    "--jobs",
+    "-j",
+    type=_JOBS,
+    default=min(os.cpu_count() or 1, 2),
+    show_default=True,
+    help="Worker processes.",
+)
+@click.option("--full", is_flag=True, help="Run the papers' sizes, which takes hours.")
+@click.option("--fresh", is_flag=True, help="Redo runs that are already stored.")
+@click.option(
+    "--publish", type=_FOLDER, help="Replace this folder by a small copy of verdicts, tables and figures."
+)
+def reproduce(**choices: Any) -> None:
+    """Run the papers' experiments and give a verdict on each claim.
+
+    CONFIG narrows it to some configs, or to one paper such as hamedani-aybat.
+    """
+    from saddlebench.commands.reproduce import reproduce
+
+    sys.exit(0 if reproduce(**choices) else 1)

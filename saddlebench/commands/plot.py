@@ -1,0 +1,36 @@
+"""`saddlebench plot`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from saddlebench.commands.terminal import say
+from saddlebench.errors import InputError
+from saddlebench.experiment.layout import MANIFEST, SUMMARY
+from saddlebench.experiment.results import Results
+from saddlebench.files import write_atomically
+from saddlebench.report.build import Wishes, shortfalls, write_report
+from saddlebench.report.sheet import safe_csv
+from saddlebench.report.study import Study
+
+
+def plot(folders: Sequence[Path], out: Path | None, solvers: Sequence[str], wishes: Wishes) -> None:
+    """Takes no lock: it writes whole files only, and a running experiment is worth a look."""
+    folders = folders or [_latest()]
+    study = Study([Results(folder) for folder in folders], solvers)
+    out = out or (folders[0] if len(folders) == 1 else Path("results") / "comparison")
+    if out == folders[0] and len(folders) == 1:
+        write_atomically(out / SUMMARY, safe_csv(study.stored))
+    elif (out / MANIFEST).exists():
+        raise InputError(f"{out} holds an experiment and its own report; choose another --out")
+    for line in shortfalls(study) + write_report(study, out, wishes):
+        say(line)
+    say(f"Tables and figures are in {out}; open {out / 'report.html'}")
+
+
+def _latest() -> Path:
+    manifests = list(Path("results").glob(f"*/{MANIFEST}"))
+    if not manifests:
+        raise InputError(
+            "no results under results/; name a folder, or start with `saddlebench run quickstart`"
+        )
+    return max(manifests, key=lambda path: path.stat().st_mtime_ns).parent

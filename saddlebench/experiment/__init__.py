@@ -1,0 +1,1 @@
+"""From a config to stored results: validation, the grid, scheduling and the results folder."""

@@ -1,0 +1,100 @@
+"""The keys of an experiment, and how a config file is found and read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from saddlebench.errors import InputError, unknown
+from saddlebench.experiment.document import Document, parse_document, read_document
+from saddlebench.experiment.outputs import Claims, Figure, Table, Text
+from saddlebench.files import bundled
+from saddlebench.options import Count, OptionError, Options, Whole, validate
+from saddlebench.solvers.result import Record, Stop
+
+
+def _solver_entries(value: Any) -> Any:
+    entries = value if isinstance(value, list) else [value]
+    return [{"method": entry} if isinstance(entry, str) else entry for entry in entries]
+
+
+class Config(Options):
+    """`problem` and `solvers` are checked later, against the options of the family and the methods."""
+
+    name: Text
+    description: Text = ""
+    problem: dict[str, Any]
+    solvers: Annotated[list[dict[str, Any]], BeforeValidator(_solver_entries), Field(min_length=1)]
+    reference: Annotated[
+        Literal["auto", "none", "mosek", "clarabel", "scs", "ecos"], BeforeValidator(lambda v: v or "none")
+    ] = "auto"
+    replications: Count = 1
+    seed: Whole = 0
+    stop: Stop = Stop(tolerance=1e-6)
+    record: Record = Record()
+    threads: Count = 1
+    figures: list[Figure] = Field(default_factory=list)
+    tables: list[Table] = Field(default_factory=list)
+    stand_in: Text = ""  # what replaces the paper's data
+    reduced: Text = ""  # how this runs less than the paper did
+    full: dict[str, Any] = Field(default_factory=dict)  # dotted keys that restore the paper's size
+
+
+@dataclass(frozen=True)
+class ConfigFile:
+    config: Config
+    claims: Claims
+    path: Path
+    document: Document
+
+
+def bundled_configs() -> dict[str, Path]:
+    """By name: the path below `configs`, without its suffix."""
+    root = bundled("configs")
+    paths = [path for path in root.rglob("*.yaml") if not path.name.endswith(".claims.yaml")]
+    return dict(sorted((path.relative_to(root).with_suffix("").as_posix(), path) for path in paths))
+
+
+def find_config(name: str) -> Path:
+    """A path, or the name of a bundled config, with or without its paper's folder."""
+    if Path(name).is_file():
+        return Path(name)
+    known = {alias: path for full, path in bundled_configs().items() for alias in (full, path.stem)}
+    if name in known:
+        return known[name]
+    nearby = [path.name for path in Path().glob("*.y*ml")]
+    raise InputError(f"{name}: no such file, and an {unknown('bundled config', name, [*known, *nearby])}")
+
+
+def load_config(name: str, settings: Sequence[str] = (), full: bool = False) -> ConfigFile:
+    """`settings` are KEY=VALUE overrides. With `full`, the config's own `full` overrides come first."""
+    path = find_config(name)
+    document = read_document(path)
+    if not isinstance(document.values, dict):
+        raise InputError(f"{path}, line 1: expected `key: value` pairs; `saddlebench init` writes an example")
+    document.values.setdefault("name", path.stem)
+    if full and isinstance(overrides := document.values.get("full"), dict):
+        for key, value in (overrides | {"reduced": overrides.get("reduced", "")}).items():
+            document.override(key, value)
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: expected KEY=VALUE, such as stop.iterations=500")
+        document.override(key.strip(), parse_document(text, f"--set {key}").values)
+    try:
+        config = validate(Config, document.values)
+    except OptionError as error:
+        raise document.locate(error) from None
+    return ConfigFile(config, _load_claims(path.with_suffix(".claims.yaml")), path, document)
+
+
+def _load_claims(path: Path) -> Claims:
+    if not path.is_file():
+        return Claims()
+    document = read_document(path)
+    try:
+        return validate(Claims, document.values)
+    except OptionError as error:
+        raise document.locate(error) from None

@@ -1,0 +1,157 @@
+"""YAML read as users mean it, with the line of every value kept for messages.
+
+PyYAML follows YAML 1.1, where `1e-8` is text, `010` is 8, `no` is false and a repeated key wins in silence.
+So it only parses here, and the values are built from its nodes.
+"""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from saddlebench.errors import InputError
+from saddlebench.files import read_text
+from saddlebench.options import OptionError, Place
+
+MAX_VALUES = 300_000  # with aliases expanded
+MAX_DEPTH = 30
+MAX_BYTES = 2_000_000
+
+_WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
+_INTEGER = re.compile(r"[-+]?\d{1,30}(_\d{3})*")
+_REAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_CURLY_QUOTES = re.compile("[\u201c\u201e\u2018](.*)[\u201d\u201c\u2019]")
+
+
+@dataclass
+class Document:
+    source: str
+    values: Any = None
+    lines: dict[Place, int] = field(default_factory=dict)
+    overridden: list[Place] = field(default_factory=list)
+
+    def locate(self, error: OptionError) -> InputError:
+        """The error with the file and the line in front."""
+        if any(error.place[: len(place)] == place for place in self.overridden):
+            return InputError(f"{self.source}, as changed by --set: {error}")
+        place = error.place
+        while place and place not in self.lines:
+            place = place[:-1]
+        return InputError(f"{self.source}, line {self.lines.get(place, 1)}: {error}")
+
+    def override(self, key: str, value: Any) -> None:
+        """Set a dotted key, such as `stop.iterations` or `solvers.0.restart`."""
+        holder, place = self.values, list[str | int]()
+        for depth, part in enumerate(parts := key.split("."), start=1):
+            step: Any = part
+            if isinstance(holder, list):
+                if not (part.isdigit() and int(part) < len(holder)):
+                    raise InputError(f"--set {key}: {part!r} must be a position from 0 to {len(holder) - 1}")
+                step = int(part)
+            place.append(step)
+            if depth == len(parts):
+                holder[step] = value
+                break
+            inner = holder[step] if isinstance(holder, list) else holder.get(step)
+            if isinstance(inner, str):  # the short form of a solver or a data set
+                inner = {"method" if place[0] == "solvers" else "name": inner}
+            holder[step] = inner if isinstance(inner, dict | list) else {}
+            holder = holder[step]
+        self.overridden.append(tuple(place))
+
+
+def read_document(path: Path) -> Document:
+    if path.is_file() and path.stat().st_size > MAX_BYTES:
+        raise InputError(f"{path}: larger than {MAX_BYTES / 1e6:.0f} MB, the limit for a config; is it data?")
+    return parse_document(read_text(path), str(path))
+
+
+def parse_document(text: str, source: str) -> Document:
+    document = Document(source)
+    # Text pasted from a web page or a word processor has no-break spaces and typographic minus signs.
+    text = text.translate({0xA0: " ", 0x2212: "-", 0x200B: None, 0xFEFF: None, 0x1A: None})
+    text = re.sub(r"[ \t]+(?=\r?$)", "", text, flags=re.MULTILINE)
+    try:
+        root = yaml.compose(text, Loader=yaml.BaseLoader)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        place = f"line {mark.line + 1}, column {mark.column + 1}" if mark else "line 1"
+        raise InputError(f"{source}, {place}: {error.problem}; {_remedy(str(error.problem))}") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(f"{source}, line {line}: not YAML text; save the file as UTF-8") from None
+    except RecursionError:
+        raise InputError(f"{source}: nested deeper than {MAX_DEPTH} levels; flatten it") from None
+    document.values = _Builder(document).build(root, ()) if root else None
+    return document
+
+
+def _remedy(problem: str) -> str:
+    if "'\\t'" in problem:
+        return "YAML takes spaces here, not tabs"
+    if "escape" in problem:
+        return "write a Windows path with forward slashes or in single quotes"
+    return "check the indentation, brackets and quotes here and on the line before"
+
+
+class _Builder:
+    def __init__(self, document: Document) -> None:
+        self.document, self.built = document, 0
+
+    def refuse(self, node: yaml.Node, reason: str) -> InputError:
+        return InputError(f"{self.document.source}, line {node.start_mark.line + 1}: {reason}")
+
+    def build(self, node: yaml.Node, place: Place) -> Any:
+        self.built += 1
+        if self.built > MAX_VALUES or len(place) > MAX_DEPTH:
+            raise self.refuse(
+                node,
+                f"with its aliases expanded the file has more than {MAX_VALUES:,} values or {MAX_DEPTH} "
+                "levels; use fewer aliases inside aliases",
+            )
+        if node.tag.split(":")[-1] not in ("str", "seq", "map"):
+            raise self.refuse(node, f"the tag {node.tag} is not supported; write a plain value")
+        self.document.lines.setdefault(place, node.start_mark.line + 1)
+        if isinstance(node, yaml.SequenceNode):
+            return [self.build(item, (*place, index)) for index, item in enumerate(node.value)]
+        if isinstance(node, yaml.ScalarNode):
+            return node.value if node.style else _scalar(node.value)
+        return self.mapping(node, place)
+
+    def mapping(self, node: yaml.Node, place: Place) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        for key_node, value_node in node.value:
+            if not isinstance(key_node, yaml.ScalarNode):
+                raise self.refuse(key_node, "a key must be a plain name")
+            key = key_node.value
+            if key == "<<":
+                sources = self.build(value_node, (*place, key))
+                for source in sources if isinstance(sources, list) else [sources]:
+                    if not isinstance(source, dict):
+                        raise self.refuse(key_node, "`<<` takes a mapping or a list of mappings")
+                    merged = source | merged
+            elif key in own:
+                first = self.document.lines[(*place, key)]
+                raise self.refuse(key_node, f"the key {key!r} is repeated (first on line {first}); keep one")
+            elif ":" in key and value_node.value == "":
+                raise self.refuse(key_node, f"{key!r} needs a space after its colon")
+            else:
+                self.document.lines[(*place, key)] = key_node.start_mark.line + 1
+                own[key] = self.build(value_node, (*place, key))
+        return merged | own
+
+
+def _scalar(text: str) -> Any:
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    if _REAL.fullmatch(text):
+        return float(text)
+    if text.lower() == ".inf":
+        return float("inf")
+    quoted = _CURLY_QUOTES.fullmatch(text)
+    return quoted[1] if quoted else text

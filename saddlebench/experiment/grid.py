@@ -1,0 +1,60 @@
+"""A list of values is a grid: one setting for each combination."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from saddlebench.options import OptionError, Options, Place, keys_of, takes_list, validate
+
+
+class Grid:
+    """The settings of a problem or a solver. `axes` holds the keys that were given as grids."""
+
+    def __init__(self, model: type[Options], values: dict[str, Any], place: Place, folder: Path) -> None:
+        self.model, self.values, self.place, self.folder = model, values, place, folder
+        types = keys_of(model)
+        self.axes = {key: value for key, value in values.items() if _is_grid(value, types.get(key))}
+        for key, axis in self.axes.items():
+            if not axis:
+                raise OptionError((*place, key), "the list is empty; give at least one value")
+
+    def __len__(self) -> int:
+        return min(math.prod(map(len, self.axes.values())), 10**18)
+
+    def __iter__(self) -> Iterator[Options]:
+        for picks in product(*(enumerate(axis) for axis in self.axes.values())):
+            chosen = dict(zip(self.axes, picks, strict=True))
+            values = self.values | {key: value for key, (_, value) in chosen.items()}
+            try:
+                yield validate(self.model, values, context={"folder": self.folder})
+            except OptionError as error:
+                key, rest = error.place[:1], error.place[1:]
+                position = (chosen[str(key[0])][0],) if key and key[0] in chosen else ()
+                raise OptionError((*self.place, *key, *position, *rest), error.reason) from None
+
+    def varied(self) -> list[str]:
+        return [key for key, axis in self.axes.items() if len(axis) > 1]
+
+
+def _is_grid(value: Any, annotation: Any) -> bool:
+    if not isinstance(value, list):
+        return False
+    return not takes_list(annotation) or (bool(value) and all(isinstance(item, list) for item in value))
+
+
+def by_key(options: Options) -> dict[str, Any]:
+    """The validated values, under the keys that the user writes."""
+    return {name.removesuffix("_"): value for name, value in options}
+
+
+def in_words(value: Any) -> str:
+    """A value as it appears in a label."""
+    if isinstance(value, tuple | list):
+        return "+".join(map(in_words, value))
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, bool) or value is None:
+        return str(value).lower()
+    return str(getattr(value, "label", value))

@@ -1,0 +1,31 @@
+"""What the manifest records about the machine."""
+
+import os
+import platform
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_info
+
+from saddlebench.experiment.keys import NUMERICAL_PACKAGES, installed
+from saddlebench.version import __version__
+
+
+def describe_machine() -> dict[str, Any]:
+    libraries = [library for library in threadpool_info() if library["user_api"] == "blas"]
+    names = {f"{each['internal_api']} {each['version']} ({each.get('architecture')})" for each in libraries}
+    packages = {name: found for name in (*NUMERICAL_PACKAGES, "pandas") if (found := installed(name))}
+    return {
+        "cpu": _cpu(),
+        "cores": os.cpu_count(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "blas": ", ".join(sorted(names)) or "unknown",
+        "versions": {"saddlebench": __version__, "python": platform.python_version(), **packages},
+    }
+
+
+def _cpu() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = [line.split(":", 1)[1].strip() for line in lines if line.startswith("model name")]
+    return models[0] if models else platform.processor() or "unknown"

@@ -1,0 +1,40 @@
+"""Spread cases over this machine's cores."""
+
+import threading
+from collections.abc import Callable, Iterable
+from itertools import groupby
+
+from joblib import Parallel, delayed
+
+from saddlebench.experiment.supervisor import Supervisor
+from saddlebench.experiment.tasks import Case, Outcome, Rules, Run
+
+
+def cases_of(rules: Rules, runs: Iterable[Run]) -> list[Case]:
+    return [Case(rules, list(group)) for _, group in groupby(runs, key=lambda run: run.case)]
+
+
+def run_locally(cases: list[Case], jobs: int, deliver: Callable[[Outcome], None]) -> None:
+    """Each of joblib's threads supervises one process. `deliver` is called by one thread at a time."""
+    supervisors: dict[int, Supervisor] = {}
+    lock, stopped = threading.Lock(), threading.Event()
+
+    def deliver_in_turn(outcome: Outcome) -> None:
+        with lock:
+            if not stopped.is_set():
+                deliver(outcome)
+
+    def work(case: Case) -> None:
+        with lock:
+            if stopped.is_set():
+                return
+            supervisor = supervisors.setdefault(threading.get_ident(), Supervisor())
+        supervisor.run(case, deliver_in_turn)
+
+    try:
+        Parallel(min(jobs, len(cases)), backend="threading", batch_size=1)(delayed(work)(c) for c in cases)
+    finally:
+        with lock:
+            stopped.set()
+        for supervisor in supervisors.values():
+            supervisor.close()

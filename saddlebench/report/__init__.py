@@ -1,0 +1,1 @@
+"""Stored results to tables, figures, verdicts and HTML. Never runs a solver."""

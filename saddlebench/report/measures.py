@@ -1,0 +1,48 @@
+"""How measures are named and printed, and below what they mean nothing."""
+
+import math
+
+TITLES = {
+    "iterations": "iterations",
+    "oracle_calls": "oracle calls",
+    "inner_calls": "inner gradient calls",
+    "seconds": "seconds",
+    "rel_error": "relative objective error",
+    "lagrangian_error": "relative error of L(x, y)",
+    "solution_error": "relative error of x",
+    "saddle_gap": "L(x, y*) - L(x*, y)",
+    "test_accuracy": "test accuracy (%)",
+    "gap": "duality gap",
+}
+
+
+def title(measure: str) -> str:
+    return TITLES.get(measure, measure.replace("_", " "))
+
+
+def decays(measure: str) -> bool:
+    """Whether it tends to zero, and so belongs on a log axis."""
+    return measure.endswith(("_error", "gap", "violation")) or measure in ("residual", "infeasibility")
+
+
+def floor(measure: str, accuracy: float) -> float:
+    """The level at which an error measures the reference, not the method; zero if there is none.
+
+    Near a minimiser the objective is quadratic in the distance, hence the square root for a point.
+    """
+    if not measure.endswith("_error") or math.isnan(accuracy):
+        return 0.0
+    return math.sqrt(accuracy) if measure.endswith("solution_error") else accuracy
+
+
+def show(measure: str, value: float, limit: float = 0.0) -> str:
+    """A value as a table prints it. One below `limit` shows as `<limit`."""
+    if math.isnan(value):
+        return "-"
+    if abs(value) < limit:
+        return f"<{limit:.0e}"
+    if decays(measure):
+        return f"{value:.1e}" if value else "0"
+    if measure == "iterations" or measure.endswith("_calls"):
+        return f"{value:.0f}"
+    return format(value, {"objective": ".9g", "test_accuracy": ".1f"}.get(measure, ".3g"))

@@ -1,0 +1,140 @@
+import pytest
+import yaml
+from hypothesis import given
+from hypothesis import strategies as st
+from support import SMALL_CONFIG, write
+
+from saddlebench.errors import InputError, MissingData
+from saddlebench.experiment.config import bundled_configs, load_config
+from saddlebench.experiment.document import parse_document
+from saddlebench.experiment.plan import make_plan
+
+
+def plan_of(text, *settings):
+    return make_plan(load_config(str(write("config.yaml", text)), settings))
+
+
+def test_scalars_mean_what_they_look_like():
+    values = parse_document("[1e-8, 010, no, '5', True, 1_000, 1.5E3, 12:30, ~]", "text").values
+    assert values == [1e-8, 10, "no", "5", True, 1000, 1500.0, "12:30", None]
+
+
+leaves = st.one_of(
+    st.none(), st.booleans(), st.integers(-(10**9), 10**9), st.floats(-1e30, 1e30), st.text("abc :#'")
+)
+
+
+@given(
+    st.recursive(leaves, lambda inner: st.lists(inner) | st.dictionaries(st.text("abc", min_size=1), inner))
+)
+def test_what_pyyaml_writes_is_read_back(value):
+    assert parse_document(yaml.safe_dump(value), "text").values == value
+
+
+@given(st.text("a1:-[]{},&*!<|>'\"\n\t #?%", max_size=25))
+def test_any_text_is_read_or_refused_with_its_place(text):
+    try:
+        parse_document(text, "text")
+    except InputError as error:
+        assert str(error).startswith("text, line")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("replications", "replicatons", "line 4: replicatons: .*did you mean 'replications'"),
+        ("penalty", "penalti", "line 2: problem.penalti: .*did you mean 'penalty'"),
+        ("l2", "[l2, l3]", r"line 2: problem.penalty\[1\]: unknown value 'l3'"),
+        ("heart", "haert", "line 2: .*did you mean 'heart'"),
+        ("kernel_svm", "kernelsvm", "did you mean 'kernel_svm'"),
+        ("mirror_prox", "mirrorprox", r"line 3: solvers\[1\].method: .*did you mean 'mirror_prox'"),
+        ("mirror_prox", "{method: apd, lable: x}", "did you mean 'label'"),
+        ("mirror_prox", "apd", "two solvers are called 'apd'"),
+        ("iterations: 50", "iteratons: 50", "line 5: stop.iteratons: .*did you mean 'iterations'"),
+        ("iterations: 50", "iterations: true", "expected a number"),
+        ("iterations: 50", "iterations:50", "needs a space after its colon"),
+        (
+            "replications: 2",
+            "replications: 2\nname: again",
+            r"line 5: .*'name' is repeated \(first on line 1\)",
+        ),
+        ("replications: 2", "\treplications: 2", "line 4, column 1: .*not tabs"),
+        ("replications: 2", "replications: 60000", "120,000 runs, over the limit"),
+        ("replications: 2", "seed: !!python/object/apply:os.getpid []", "tag .* is not supported"),
+        (
+            "l2}\nsolvers: [apd",
+            "l1}\nsolvers: [{method: apd, accelerate: true}",
+            "strongly convex.*fit:.*mirror_prox",
+        ),
+        ("penalty: l2", "kernels: [{kind: linear, degree: 3}]", "a linear kernel has no `degree`"),
+        ("penalty: l2", "C: []", "problem.C: the list is empty"),
+        ("{name: heart, rows: 60}", "{path: gone.csv}", "gone.csv: no such file"),
+    ],
+)
+def test_mistakes_are_named_with_their_place(here, old, new, words):
+    with pytest.raises(InputError, match=f"config.yaml.*{words}"):
+        plan_of(SMALL_CONFIG.replace(old, new))
+
+
+def test_an_alias_explosion_is_refused():
+    text = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(20))
+    for bomb in (text, "a: &a [*a]"):
+        with pytest.raises(InputError, match="aliases expanded"):
+            parse_document(bomb, "text")
+
+
+def test_merge_keys_work():
+    assert parse_document("a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}", "text").values["b"] == {"x": 1, "y": 3}
+
+
+def test_lists_are_grids_and_labels_tell_them_apart(here):
+    plan = plan_of(
+        """
+        problem: {kind: kernel_svm, dataset: [heart, sonar], C: [1, 1e-2], kernels: [linear, gaussian]}
+        solvers: [{method: apd, restart: [5, 10], distance: entropy}, {method: apd, label: A, balance: [1, 2]}]
+        """
+    )
+    assert [each.name for each in plan.instances] == [
+        "heart, C=1",
+        "heart, C=0.01",
+        "sonar, C=1",
+        "sonar, C=0.01",
+    ]
+    labels = [
+        "apd distance=entropy, restart=5",
+        "apd distance=entropy, restart=10",
+        "A balance=1",
+        "A balance=2",
+    ]
+    assert [each.label for each in plan.solvers] == labels and len({run.key for run in plan.runs}) == 16
+
+
+def test_a_grid_of_lists_is_a_list_of_lists(here):
+    plan = plan_of(SMALL_CONFIG, "problem.dataset=sonar", "problem.kernels=[[linear], [linear, gaussian]]")
+    assert [each.name for each in plan.instances] == [
+        "sonar, kernels=linear",
+        "sonar, kernels=linear+gaussian",
+    ]
+
+
+def test_set_reaches_nested_keys_and_is_blamed_for_its_mistakes(here):
+    plan = plan_of(SMALL_CONFIG, "stop.tolerance=1e-3", "solvers.0.restart=9")
+    assert plan.rules.stop.tolerance == 1e-3 and plan.solvers[0].options["restart"] == 9
+    with pytest.raises(InputError, match=r"as changed by --set: stop\.secs"):
+        plan_of(SMALL_CONFIG, "stop.secs=1")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_config_saved_on_windows_is_the_same_config(here, encoding):
+    text = SMALL_CONFIG + "description: café\n"
+    (here / "windows.yaml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert load_config("windows.yaml").config == plan_of(text).config
+
+
+@pytest.mark.parametrize("name", bundled_configs())
+def test_bundled_configs_are_valid_at_both_sizes(name):
+    for full in (False, True):
+        try:
+            assert make_plan(load_config(name, full=full)).runs
+        except MissingData as error:
+            pytest.skip(str(error))
