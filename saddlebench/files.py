@@ -1,15 +1,22 @@
 """Where bundled and cached files live, and how files are written and decoded."""
 
+import bz2
 import codecs
+import gzip
+import io
+import lzma
 import os
 import re
 import uuid
+import zipfile
+import zlib
 from pathlib import Path
 from typing import Any
 
 from saddlebench.errors import InputError
 
 PACKAGE = Path(__file__).parent
+MAX_UNPACKED = 2 << 30
 
 # On a cluster's worker: where the copies of the client's files are, by the name that the config gives them.
 SHIPPED: dict[str, Path] = {}
@@ -60,15 +67,53 @@ def slug(text: str) -> str:
     return re.sub(r"[^\w.-]+", "-", text).strip(".-")[:60] or "unnamed"
 
 
-def read_text(path: Path) -> str:
-    """A text file in UTF-8, in UTF-16 with a byte-order mark, or else in the Western Windows code page."""
+def read_bytes(path: Path) -> bytes:
+    """A file's content, unpacked if it is gzip, bzip2, xz or a zip archive of one file."""
     try:
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
     try:
-        return raw.decode("utf-8-sig")
+        stream = _unpacked(raw)
+        content = stream.read(MAX_UNPACKED + 1) if stream else raw
+    except (OSError, EOFError, RuntimeError, lzma.LZMAError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"{path}: the archive is damaged or cut short ({error}); get it again") from None
+    if stream and len(content) > MAX_UNPACKED:
+        raise InputError(
+            f"{path}: unpacks to more than {MAX_UNPACKED >> 30} GB, the limit; unpack it yourself"
+        )
+    return content
+
+
+def _unpacked(raw: bytes) -> Any:
+    for magic, module in ((b"\x1f\x8b", gzip), (b"BZh", bz2), (b"\xfd7zXZ", lzma)):
+        if raw.startswith(magic):
+            return module.open(io.BytesIO(raw))
+    if raw.startswith(b"PK\x03\x04"):
+        archive = zipfile.ZipFile(io.BytesIO(raw))
+        names = [
+            name for name in archive.namelist() if not (name.endswith("/") or name.startswith("__MACOSX"))
+        ]
+        if len(names) == 1 and not names[0].endswith(".npy"):
+            return archive.open(names[0])
+    return None
+
+
+def decode(raw: bytes, encoding: str | None = None) -> tuple[str, bool]:
+    """Text with plain line ends, and whether the Western Windows code page had to be assumed."""
+    head, assumed = raw[:200], False
+    if encoding is None and head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif encoding is None and head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif encoding is None and head.count(0) > len(head) / 3:  # UTF-16 without its mark
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        text = raw.decode(encoding or "utf-8", errors="replace" if encoding else "strict")
     except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
+        text, assumed = raw.decode("cp1252", errors="replace"), True
+    return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", "").rstrip("\x1a")), assumed
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path))[0]

@@ -1,0 +1,153 @@
+"""Cut a text table into cells, however it was saved: find the delimiter, the header and the data."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from saddlebench.data.reading import Reading
+from saddlebench.errors import InputError
+
+MISSING = {"", "?", "na", "n/a", "nan", "-nan", "null", "none", "-", "#n/a", "<na>", "."}
+_NUMBER = re.compile(
+    r"[-+\u2212]?(?=[.,]?\d)[\d.,'\u00a0\u202f ]*([eEdD][-+]?\d+)?|[-+]?inf(inity)?", re.IGNORECASE
+)
+_SAMPLE = 200
+
+Row = tuple[int, list[str]]  # a line number and its cells
+
+
+@dataclass(frozen=True)
+class Cells:
+    names: list[str]
+    columns: list[tuple[str, ...]]
+    lines: list[int]
+    delimiter: str
+    notes: list[str]
+
+
+def looks_numeric(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def cut(text: str, source: str, reading: Reading) -> Cells:
+    lines = text.split("\n")
+    delimiter = reading.delimiter
+    if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")):  # Excel's hint
+        delimiter, lines[0] = delimiter or declared[1], ""
+    delimiter = delimiter or _delimiter(lines)
+    try:
+        rows = _rows(lines, delimiter)
+    except csv.Error as error:
+        raise InputError(
+            f"{source}: not a text table ({error}); check its quotes, or save it as CSV"
+        ) from None
+    if not rows:
+        raise InputError(f"{source}: the file is empty; it needs one row per example")
+    width = Counter(len(cells) for _, cells in rows[:_SAMPLE][::-1]).most_common(1)[0][0]
+    if width < 2:
+        raise InputError(f"{source}: found one column, but features and a target need two; set `delimiter`")
+    rows, notes = _without_prose(rows, width)
+    names = [""] * width
+    if rows and (_is_header(rows) if reading.header is None else reading.header):
+        (line, names), *rows = rows
+        if len(names) == width - 1:  # R writes no name above its row names
+            names = ["", *names] if any(cells[-1] for _, cells in rows) else [*names, ""]
+        names[0] = names[0].lstrip("# ") or names[0]
+        _check_width(source, [(line, names)], width)
+    elif reading.header is None:
+        notes.append("no header, as the first row looks like data (else set `header: true`)")
+    if not rows:
+        raise InputError(f"{source}: has no rows of data")
+    _check_width(source, rows, width)
+    columns = list(zip(*(cells[:width] for _, cells in rows), strict=False))
+    kept = [j for j in range(width) if names[j] or any(columns[j])]  # spreadsheets pad with empty columns
+    if (
+        any(names)
+        and re.fullmatch(r"(Unnamed: 0)?", names[kept[0]])
+        and len(set(columns[kept[0]])) == len(rows)
+    ):
+        notes.append("the unnamed first column is taken for an index and left out")
+        kept = kept[1:]
+    names = [names[j] or str(position) for position, j in enumerate(kept)]
+    return Cells(names, [columns[j] for j in kept], [line for line, _ in rows], delimiter, notes)
+
+
+def _rows(lines: list[str], delimiter: str) -> list[Row]:
+    """Without the empty ones. A space as the delimiter stands for any run of white space."""
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows = ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
+    return [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The first candidate that gives most lines one width. A comma may be a decimal mark, so it comes late."""
+    sample = [line for line in lines[: 5 * _SAMPLE] if line.strip() and line[0] != "#"][:_SAMPLE]
+
+    def agreement(delimiter: str) -> tuple[bool, bool]:
+        try:
+            rows = [cells for _, cells in _rows(sample, delimiter)]
+        except csv.Error:
+            return False, False
+        widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+        numeric = any(looks_numeric(cell) for cells in rows[-3:] for cell in cells if len(cells) > 1)
+        return 2 * max(widths.values(), default=0) >= len(rows) > 0, numeric
+
+    spaced_decimals = all(
+        re.fullmatch(r"[^,]*(\d,\d[^,]*)+", line) and " " in line.strip() for line in sample[-3:]
+    )
+    spaced_decimals = spaced_decimals and not any(re.search(r",\S*,|[A-Za-z] ", line) for line in sample[-3:])
+    return max("\t;| ," if spaced_decimals else "\t;|, ", key=agreement)
+
+
+def _without_prose(rows: list[Row], width: int) -> tuple[list[Row], list[str]]:
+    """Leave out comment lines, and titles above the table."""
+
+    def is_title(cells: list[str], below: list[str]) -> bool:
+        filled = [cell for cell in cells if cell]
+        if 2 * sum(map(looks_numeric, filled)) > len(filled) and len(cells) == width:
+            return False
+        if len(cells) == width and len(filled) == width:
+            return False
+        words_below = not any(map(looks_numeric, below))
+        short = len(filled) == 1 or (len(filled) < width - 1 and not all(map(looks_numeric, filled)))
+        return words_below or (short and not looks_numeric(filled[0]))
+
+    if len(rows) > 1 and rows[0][1][0] == "#" and len(rows[0][1]) == width + 1:  # NumPy's header
+        rows[0][1].pop(0)
+    left_out = [
+        line for line, cells in rows if cells[0].startswith("#") and (len(cells) != width or not cells[-1])
+    ]
+    rows = [row for row in rows if row[0] not in set(left_out)] if left_out else rows
+    start = 0
+    while start < min(len(rows) - 1, 30) and is_title(rows[start][1], rows[start + 1][1]):
+        start += 1
+    left_out = sorted(left_out + [line for line, _ in rows[:start]])
+    shown = ", ".join(map(str, left_out[:8])) + ", ..." * (len(left_out) > 8)
+    return rows[start:], [f"line(s) {shown} taken for a title or comment"] if left_out else []
+
+
+def _is_header(rows: list[Row]) -> bool:
+    """It has no numbers, or mostly words above numbers, or is the 0, 1, 2, ... that pandas writes."""
+    first, below = rows[0][1], [cells for _, cells in rows[1:20] if len(cells) >= len(rows[0][1])]
+    filled = [cell for cell in first if cell]
+    if not any(map(looks_numeric, filled)):
+        return True
+    if len(filled) > 2 and filled[:-1] == [str(i) for i in range(len(filled) - 1)]:
+        return filled[-1] == str(len(filled) - 1) or all(
+            cells[len(first) - 1] != filled[-1] for cells in below
+        )
+    numeric = [j for j in range(len(first)) if any(looks_numeric(cells[j]) for cells in below)]
+    words = [j for j in numeric if not looks_numeric(first[j]) and first[j].lower() not in MISSING]
+    return 2 * len(words) > len(numeric) or (words == [len(first) - 1] and len(first) > 2)
+
+
+def _check_width(source: str, rows: list[Row], width: int) -> None:
+    for line, cells in rows:
+        if len(cells) < width or any(cells[width:]):
+            raise InputError(
+                f"{source}, line {line}: has {len(cells)} cells where the other rows have {width}; "
+                "complete or remove the line, or set `delimiter`"
+            )
