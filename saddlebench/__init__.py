@@ -8,38 +8,67 @@ from saddlebench.version import __version__
 if TYPE_CHECKING:
     from saddlebench.errors import InputError
     from saddlebench.experiment.results import load_results
+    from saddlebench.numerics.cones import NonNegativeCone, SecondOrderCone, SemidefiniteCone, ZeroCone
+    from saddlebench.numerics.terms import L1, Ball, Box, Simplex, SquaredNorm
+    from saddlebench.problems.custom import ConicProblem, Problem
+    from saddlebench.problems.fair_regression import FairRegression
+    from saddlebench.problems.gradient_check import check_gradients
     from saddlebench.problems.kernel_svm import KernelSVM
+    from saddlebench.problems.linear_model import LinearModel
+    from saddlebench.problems.qcqp import QCQP
     from saddlebench.solvers.method import Iterate
     from saddlebench.solvers.result import Result, Status
     from saddlebench.solvers.solve import solve
 
 __all__ = [
+    "L1",
+    "QCQP",
+    "Ball",
+    "Box",
+    "ConicProblem",
+    "FairRegression",
     "InputError",
     "Iterate",
     "KernelSVM",
+    "LinearModel",
+    "NonNegativeCone",
+    "Problem",
     "Result",
+    "SecondOrderCone",
+    "SemidefiniteCone",
+    "Simplex",
+    "SquaredNorm",
     "Status",
+    "ZeroCone",
     "__version__",
+    "check_gradients",
     "load_results",
     "solve",
 ]
 
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
-    "InputError": "errors",
-    "Iterate": "solvers.method",
-    "KernelSVM": "problems.kernel_svm",
-    "Result": "solvers.result",
-    "Status": "solvers.result",
-    "load_results": "experiment.results",
-    "solve": "solvers.solve",
+    "errors": ["InputError"],
+    "experiment.results": ["load_results"],
+    "problems.kernel_svm": ["KernelSVM"],
+    "problems.qcqp": ["QCQP"],
+    "problems.fair_regression": ["FairRegression"],
+    "problems.linear_model": ["LinearModel"],
+    "problems.custom": ["Problem", "ConicProblem"],
+    "problems.gradient_check": ["check_gradients"],
+    "solvers.method": ["Iterate"],
+    "solvers.result": ["Result", "Status"],
+    "solvers.solve": ["solve"],
+    "numerics.terms": ["Ball", "Box", "L1", "Simplex", "SquaredNorm"],
+    "numerics.cones": ["ZeroCone", "NonNegativeCone", "SecondOrderCone", "SemidefiniteCone"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'saddlebench' has no attribute {name!r}")
-    return getattr(import_module(f"saddlebench.{_HOMES[name]}"), name)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"saddlebench.{module}"), name)
+    raise AttributeError(f"module 'saddlebench' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

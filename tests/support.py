@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import saddlebench as sb
-from saddlebench.data.catalogue import DatasetSpec
+from saddlebench.data.spec import DatasetSpec
 from saddlebench.options import validate
 from saddlebench.problems.registry import FAMILIES
 from saddlebench.solvers.driver import drive

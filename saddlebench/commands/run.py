@@ -33,6 +33,8 @@ def run(
     plan = make_plan(file)
     folder = out or Path("results") / slug(plan.config.name)
     store = Store(folder, plan)
+    for note in plan.notes:
+        say(f"Note on {note}")
     if dry_run:
         store.check_owner(fresh)
         _show_plan(plan, plan.runs if fresh else store.missing(), folder)

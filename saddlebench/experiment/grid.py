@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from saddlebench.options import OptionError, Options, Place, keys_of, takes_list, validate
+from saddlebench.data.program_file import ProgramFile
+from saddlebench.errors import InputError, MissingData
+from saddlebench.options import OptionError, Options, Place, alternatives, keys_of, takes_list, validate
 
 
 class Grid:
     """The settings of a problem or a solver. `axes` holds the keys that were given as grids."""
 
     def __init__(self, model: type[Options], values: dict[str, Any], place: Place, folder: Path) -> None:
-        self.model, self.values, self.place, self.folder = model, values, place, folder
+        self.model, self.place, self.folder = model, place, folder
         types = keys_of(model)
+        values = self.values = {
+            key: _expanded(value, types.get(key), (*place, key), folder) for key, value in values.items()
+        }
         self.axes = {key: value for key, value in values.items() if _is_grid(value, types.get(key))}
         for key, axis in self.axes.items():
             if not axis:
@@ -36,6 +42,29 @@ class Grid:
 
     def varied(self) -> list[str]:
         return [key for key, axis in self.axes.items() if len(axis) > 1]
+
+
+def _expanded(value: Any, annotation: Any, place: Place, folder: Path) -> Any:
+    """A pattern of file names is a grid too."""
+    if ProgramFile not in alternatives(annotation) or value is None:
+        return value
+    with blaming(*place):
+        patterns = value if isinstance(value, list) else [value]
+        patterns = [each.get("path") if isinstance(each, dict) else each for each in patterns]
+        return [file for pattern in patterns for file in ProgramFile.expand(str(pattern), folder)]
+
+
+@contextmanager
+def blaming(*place: str | int) -> Iterator[None]:
+    """Attribute bad input to this place in the config."""
+    try:
+        yield
+    except MissingData:
+        raise
+    except OptionError as error:
+        raise OptionError((*place, *error.place), error.reason) from None
+    except InputError as error:
+        raise OptionError(place, str(error)) from None
 
 
 def _is_grid(value: Any, annotation: Any) -> bool:

@@ -5,6 +5,7 @@ import platform
 from pathlib import Path
 from typing import Any
 
+import scipy.linalg  # noqa: F401  (loads the BLAS libraries to be described)
 from threadpoolctl import threadpool_info
 
 from saddlebench.experiment.keys import NUMERICAL_PACKAGES, installed

@@ -1,15 +1,14 @@
 """Check a config against the families and methods, and expand it into runs."""
 
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from saddlebench.errors import InputError, MissingData, unknown
+from saddlebench.data.spec import DatasetSpec
+from saddlebench.errors import InputError, unknown
 from saddlebench.experiment.config import Config, ConfigFile
-from saddlebench.experiment.grid import Grid, by_key, in_words
+from saddlebench.experiment.grid import Grid, blaming, by_key, in_words
 from saddlebench.experiment.keys import Hasher, code_version
 from saddlebench.experiment.outputs import Claims
 from saddlebench.experiment.plugins import Source
@@ -31,6 +30,7 @@ class Plan:
     instances: list[Instance]
     solvers: list[Solver]
     runs: list[Run]
+    notes: list[str]  # all that was assumed or left out in reading the data
 
 
 def make_plan(file: ConfigFile) -> Plan:
@@ -39,18 +39,6 @@ def make_plan(file: ConfigFile) -> Plan:
         return _plan(file.config, file.claims, file.path.parent.absolute())
     except OptionError as error:
         raise file.document.locate(error) from None
-
-
-@contextmanager
-def _blaming(*place: str | int) -> Iterator[None]:
-    try:
-        yield
-    except MissingData:
-        raise
-    except OptionError as error:
-        raise OptionError((*place, *error.place), error.reason) from None
-    except InputError as error:
-        raise OptionError(place, str(error)) from None
 
 
 def _plan(config: Config, claims: Claims, folder: Path) -> Plan:
@@ -65,12 +53,12 @@ def _plan(config: Config, claims: Claims, folder: Path) -> Plan:
         )
     settings, family = list(problem_grid), kind.family()
     choices = [list(grid) for _, grid in grids]
-    with _blaming("problem"):
+    with blaming("problem"):
         traits = {family.traits & ~family.survey(options) for options in settings}
     instances = _instances(kind, settings, problem_grid.varied())
     solvers: list[Solver] = []
     for index, (source, grid) in enumerate(grids):
-        with _blaming("solvers", index):
+        with blaming("solvers", index):
             _check_fit(source, choices[index], traits)
             solvers += _solvers(source, choices[index], grid.varied(), config.solvers[index], solvers)
     _check_reference(config, traits)
@@ -79,16 +67,16 @@ def _plan(config: Config, claims: Claims, folder: Path) -> Plan:
     checkpoints |= {k for claim in claims.claims for k in (claim.at, *(claim.slope or ())) if k}
     record = config.record.model_copy(update={"at": tuple(sorted(checkpoints))})
     rules = Rules(config.seed, config.reference, config.stop, record, config.threads)
-    with _blaming("problem"):
+    with blaming("problem"):
         runs = _runs(rules, instances, solvers, config.replications)
-    return Plan(config, claims, rules, instances, solvers, runs)
+    return Plan(config, claims, rules, instances, solvers, runs, _notes(settings))
 
 
 def _grid(entry: dict[str, Any], place: Place, own: tuple[str, ...], folder: Path) -> tuple[Source, Grid]:
     """`own` are the keys that are not options; the first of them names the family or the method."""
     if own[0] not in entry:
         raise OptionError(place, f"the key `{own[0]}` is missing; `saddlebench list` shows the choices")
-    with _blaming(*place, own[0]):
+    with blaming(*place, own[0]):
         source = Source.parse(entry[own[0]], folder)
         model = (source.family() if own[0] == "kind" else source.method()).options
     known = [*keys_of(model), *own]
@@ -96,6 +84,11 @@ def _grid(entry: dict[str, Any], place: Place, own: tuple[str, ...], folder: Pat
         if key not in known:
             raise OptionError((*place, key), unknown(f"key of {source.name}", key, known))
     return source, Grid(model, {key: value for key, value in entry.items() if key not in own}, place, folder)
+
+
+def _notes(settings: list[Options]) -> list[str]:
+    specs = {value: 0 for options in settings for _, value in options if isinstance(value, DatasetSpec)}
+    return [f"{spec.label}: {note}" for spec in specs for note in spec.load().notes]
 
 
 def _instances(kind: Source, settings: list[Options], varied: list[str]) -> list[Instance]:

@@ -145,6 +145,7 @@ def _manifest(plan: Plan) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "config": plain(plan.config),
         "claims": plain(plan.claims.model_dump(exclude_defaults=True)),
+        "notes": plan.notes,
         "threads": plan.rules.threads,
         **describe_machine(),
         "instances": {

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import eigvalsh_tridiagonal, lapack
+from scipy.sparse.linalg import splu
 
 from saddlebench.errors import InputError
-from saddlebench.numerics.arrays import Vector
+from saddlebench.numerics.arrays import Matrix, Vector
 
 # Relative to the largest entry: forgives matrices that were rounded to single precision or to print.
 ROUNDING = 1e-6
@@ -60,3 +62,45 @@ def semidefinite_factor(matrix: Vector) -> Vector:
     # Entries below rounding change nothing, and a nearly diagonal matrix stays sparse without them.
     factor[np.abs(factor) < 1e-16 * np.abs(factor).max()] = 0.0
     return factor
+
+
+def operator_norm(matrix: Matrix) -> float:
+    """The largest singular value of a dense or sparse matrix."""
+    tall = matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T
+    wide = tall.T
+    return largest_eigenvalue(lambda v: wide @ (tall @ v), tall.shape[1]) ** 0.5 if tall.shape[1] else 0.0
+
+
+def random_semidefinite(eigenvalues: Vector, rng: np.random.Generator) -> Vector:
+    """U' diag(eigenvalues) U for a uniformly random orthogonal U."""
+    basis = np.linalg.qr(rng.standard_normal((len(eigenvalues),) * 2))[0] * np.sqrt(eigenvalues)
+    return basis @ basis.T
+
+
+def sparse_factor(matrix: Matrix) -> Matrix | None:
+    """A sparse F with F'F = matrix up to rounding, or None if the matrix is not positive semidefinite."""
+    entries = sparse.coo_array(matrix)
+    used, (rows, columns) = np.unique(np.array(entries.coords), return_inverse=True)
+    core = sparse.csc_array((entries.data, (rows, columns)), shape=(len(used),) * 2)
+    if not len(used):
+        return sparse.csr_array((1, matrix.shape[1]))
+    if (rows == columns).all():
+        if (core.diagonal() < 0).any():
+            return None
+        return sparse.csr_array(
+            (np.sqrt(core.diagonal()), (np.arange(len(used)), used)), (len(used), matrix.shape[1])
+        )
+    # Files print few digits, so a singular matrix may come out slightly indefinite. Shift it as little as works.
+    for shift in (0.0, 1e-13, 1e-10, 1e-8, ROUNDING):
+        shifted = core + shift * np.abs(entries.data).max() * sparse.eye_array(len(used), format="csc")
+        try:
+            lu = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        except RuntimeError:
+            continue
+        pivots = lu.U.diagonal()
+        if (lu.perm_r == lu.perm_c).all() and pivots.min() > 1e-15 * pivots.max():
+            factor = sparse.coo_array((sparse.diags_array(pivots**-0.5) @ lu.U)[:, lu.perm_c])
+            return sparse.csr_array(
+                (factor.data, (factor.row, used[factor.col])), (len(used), matrix.shape[1])
+            )
+    return None

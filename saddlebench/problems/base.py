@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Flag, auto
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -21,7 +21,12 @@ class Trait(Flag):
     LIPSCHITZ = auto()
     LINEAR_IN_Y = auto()
     STRONGLY_CONVEX = auto()
+    STRONGLY_CONCAVE = auto()
     SIMPLEX = auto()
+    CONSTRAINED = auto()
+    LINEAR_MODEL = auto()
+    SMOOTH_SPLIT = auto()
+    BILINEAR = auto()
     CONIC_FORM = auto()
 
     def in_words(self) -> str:
@@ -32,6 +37,11 @@ _WORDS = {
     Trait.LIPSCHITZ: "known Lipschitz constants",
     Trait.LINEAR_IN_Y: "a coupling that is linear in y",
     Trait.STRONGLY_CONVEX: "a strongly convex f",
+    Trait.STRONGLY_CONCAVE: "a strongly convex h (a smooth loss or penalty)",
+    Trait.CONSTRAINED: "constraints with multipliers y",
+    Trait.LINEAR_MODEL: "the form f(x) + g(Ax)",
+    Trait.SMOOTH_SPLIT: "a smooth objective apart from the coupling",
+    Trait.BILINEAR: "a bilinear coupling",
     Trait.SIMPLEX: "y in a simplex",
     Trait.CONIC_FORM: "a conic form",
 }
@@ -115,6 +125,10 @@ class SaddleProblem(ABC):
         """With Trait.LIPSCHITZ. Never cached, so that every solver that asks pays for it."""
         raise NotImplementedError
 
+    def bounded(self, reach: float = 1.0) -> Self:
+        """The same problem on domains so small that `lipschitz` holds, out to `reach` times their size."""
+        return self
+
     def conic_form(self) -> ConicForm:
         """With Trait.CONIC_FORM."""
         raise NotImplementedError
@@ -129,14 +143,14 @@ class SaddleProblem(ABC):
         return self.f.value(here.x) + here.value(y) - self.h.value(y)
 
     def objective(self, here: Evaluation, y: Vector) -> float:
-        """max over y of L(x, y). The default linearises Phi in y, which is exact with Trait.LINEAR_IN_Y."""
+        """max over y of L(x, y), with Phi linearised in y; L(x, y) itself where that is not finite."""
         slope = here.grad_y(y)
-        return self.f.value(here.x) + here.value(y) - float(slope @ y) + self.h.conjugate(slope)
+        upper = self.f.value(here.x) + here.value(y) - float(slope @ y) + self.h.conjugate(slope)
+        return upper if upper < np.inf else self.lagrangian(here, y)
 
     def lower_bound(self, here: Evaluation, y: Vector) -> float:
         """A bound on the optimum from below. The default minimises L(., y) with Phi linearised at x."""
-        slope = here.grad_x(y)
-        return here.value(y) - float(slope @ here.x) - self.f.conjugate(-slope) - self.h.value(y)
+        return self.lagrangian(here, y) - possible_gain(self.f, here.x, here.grad_x(y))
 
     def in_own_sense(self, objective: float) -> float:
         """An objective as it is reported: a maximisation problem changes its sign back."""
@@ -149,8 +163,7 @@ class SaddleProblem(ABC):
     def residual(self, here: Evaluation, y: Vector) -> float:
         """What `tolerance` is compared with. The default is a duality gap, over max(1, |optimum|)."""
         upper, lower = self.objective(here, y), self.lower_bound(here, y)
-        least = min(abs(upper), abs(lower)) if upper * lower > 0 else 0.0
-        return abs(upper - lower) / max(1.0, least)
+        return abs(upper - lower) / size_between(upper, lower)
 
     def measures(self, here: Evaluation, y: Vector, reference: Reference | None) -> dict[str, float]:
         """One row of a trace. A family adds its paper's measures; names of errors end in `_error`."""
@@ -181,3 +194,20 @@ class SaddleProblem(ABC):
     def model(self, x: Vector, y: Vector) -> Any:
         """The fitted model that (x, y) stands for, in families that have one."""
         return None
+
+
+def size_between(a: float, b: float) -> float:
+    """max(1, |v|) for the v between a and b that is nearest to zero."""
+    return max(1.0, min(abs(a), abs(b))) if a * b > 0 else 1.0
+
+
+def possible_gain(term: Term, u: Vector, slope: Vector) -> float:
+    """How far term + <slope, .> can fall below its value at u. Exact where the conjugate is finite."""
+    gain = term.value(u) + float(slope @ u) + term.conjugate(-slope)
+    return gain if gain < np.inf else estimated_gain(term, u, slope)
+
+
+def estimated_gain(term: Term, u: Vector, slope: Vector) -> float:
+    """The same, supposing that no coordinate has farther to go than max(10, |u|_inf)."""
+    moves = np.abs(u - term.prox(u - slope, 1.0))
+    return float(moves @ np.maximum(np.abs(slope), np.abs(u).max(initial=10.0)))

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from saddlebench.data.catalogue import DatasetSpec
 from saddlebench.data.dataset import Scaler, as_features, dense, split, two_classes
+from saddlebench.data.spec import DatasetSpec
 from saddlebench.errors import InputError
 from saddlebench.memory import require_memory
 from saddlebench.numerics.arrays import Matrix, Vector, digest, finite_array
 from saddlebench.numerics.spectral import largest_eigenvalue, require_semidefinite, semidefinite_factor
 from saddlebench.numerics.symmetric import SymmetricStack
-from saddlebench.numerics.terms import BalancedBox, PlusSquaredNorm, Simplex
+from saddlebench.numerics.terms import BalancedBox, Simplex, strengthened
 from saddlebench.options import Fraction, Options, Positive, validate
 from saddlebench.problems.base import ConicForm, Evaluation, Lipschitz, Reference, SaddleProblem, Trait
 from saddlebench.problems.family import family
@@ -94,11 +94,10 @@ class KernelSVM(SaddleProblem):
 
     def _set_margin(self, labels: ArrayLike, penalty: str, C: float, lam: float) -> None:
         margin = validate(_Margin, {"penalty": penalty, "C": C, "lam": lam})
-        self.signs, self.classes = two_classes(labels, "training labels")
+        self.signs, self.classes = two_classes(labels, "training labels, row {}".format)
         self.C, self.lam = (margin.C, 0.0) if penalty == "l1" else (np.inf, margin.lam)
         # The paper counts lam |x|^2 in Phi, but APD2 needs its modulus to be that of f.
-        box = BalancedBox(self.signs, self.C)
-        self.f, self.h = PlusSquaredNorm(box, 2 * self.lam) if self.lam else box, Simplex()
+        self.f, self.h = strengthened(BalancedBox(self.signs, self.C), 2 * self.lam), Simplex()
         self.traits = _TRAITS | (Trait.STRONGLY_CONVEX if self.lam else Trait.NONE)
         self.linear = np.full(len(self.signs), -2.0)
         self.embedding: Embedding | None = None
@@ -192,7 +191,7 @@ def _require_room(count: int, shape: tuple[int, int], train_fraction: float) -> 
 
 def _survey(options: Any) -> Trait:
     data = options.dataset.load()
-    two_classes(data.target, data.source)
+    data.signs()
     _require_room(len(options.kernels), data.features.shape, options.train_fraction)
     return Trait.STRONGLY_CONVEX if options.penalty == "l1" else Trait.NONE
 

@@ -19,3 +19,20 @@ class WeightedForms(Evaluation):
 
     def grad_y(self, y: Vector) -> Vector:
         return self.forms
+
+
+class QuadraticRows(Evaluation):
+    """Phi = G_0 + sum_j y_j G_j with G_j = x'A_j x / 2 + b_j'x - c_j, given the products A_j x."""
+
+    def __init__(self, x: Vector, products: Vector, b: Vector, c: Vector) -> None:
+        self.x, self.gradients = x, products + b
+        self.rows = 0.5 * (self.gradients + b).dot(x) - c
+
+    def value(self, y: Vector) -> float:
+        return float(self.rows[0] + y.dot(self.rows[1:]))
+
+    def grad_x(self, y: Vector) -> Vector:
+        return self.gradients[0] + y.dot(self.gradients[1:])
+
+    def grad_y(self, y: Vector) -> Vector:
+        return self.rows[1:]

@@ -67,7 +67,7 @@ def write_report(study: Study, folder: Path, wishes: Wishes) -> list[str]:
         charts=chart_data(study, races),
         verdicts=[judge(study, claim) for claim in study.claims.claims] if len(study.results) == 1 else [],
         sheets=[*sheets, tables.troubles(study)],
-        references=tables.reference_lines(study),
+        references=study.results[0].manifest["notes"] + tables.reference_lines(study),
     )
     return faults
 

@@ -42,6 +42,7 @@ def apd(
     sigma: the first dual step, in place of Remark 2.3
     """
     if tau is None or sigma is None:
+        problem = problem.bounded()
         safe_tau, safe_sigma = safe_steps(problem, balance, lipschitz_scale)
         tau, sigma = tau or safe_tau, sigma or safe_sigma
     first_steps = tau, sigma

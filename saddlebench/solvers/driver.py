@@ -16,7 +16,7 @@ from saddlebench.problems.base import Evaluation, Reference, SaddleProblem
 from saddlebench.problems.meter import Meter, OutOfTime
 from saddlebench.solvers.averaging import Average
 from saddlebench.solvers.clock import Alarm, Clock
-from saddlebench.solvers.method import Context, Iterate, Method
+from saddlebench.solvers.method import Context, Diverged, Iterate, Method
 from saddlebench.solvers.result import DEFAULT_ITERATIONS, DEFAULT_TOLERANCE, Record, Result, Status, Stop
 
 _HUGE = 1e100  # an iterate beyond this has diverged
@@ -49,6 +49,8 @@ def drive(
             status = run.follow(method.start(run.problem, options, context))
         except OutOfTime:
             status = Status.TIME_LIMIT
+        except Diverged:
+            status = Status.DIVERGED
         except Exception as error:
             status, message = Status.FAILED, explain(error)
         run.clock.pause()

@@ -17,6 +17,10 @@ from saddlebench.solvers.clock import Clock
 Output = Literal["last", "average"]
 
 
+class Diverged(Exception):
+    """Raised by a method that cannot go on, for the status of that name."""
+
+
 @dataclass(slots=True)
 class Iterate:
     """The state after one iteration. Do not modify its arrays once it is yielded."""

@@ -2,16 +2,27 @@
 
 from saddlebench.options import validate
 from saddlebench.problems.base import Trait
+from saddlebench.solvers.alpd import alpd, inexact_alpd
 from saddlebench.solvers.apd import apd
+from saddlebench.solvers.apdb import apdb
 from saddlebench.solvers.conic import CONIC_METHODS
+from saddlebench.solvers.fista import fista, fista_pc, rfista
+from saddlebench.solvers.lalm import lalm
+from saddlebench.solvers.lpd import lpd
 from saddlebench.solvers.method import Method
 from saddlebench.solvers.mirror_prox import mirror_prox
+from saddlebench.solvers.pdhg import apdhg, pdhg, rapdhg
+from saddlebench.solvers.pegm import pegm
+from saddlebench.solvers.pure_cd import pure_cd
+from saddlebench.solvers.zlt import zlt
 
 METHODS: dict[str, Method] = {
     method.generate.__name__: method
     for method in (
-        apd,
-        mirror_prox,
+        apd, apdb, mirror_prox, pegm, lalm,
+        zlt,
+        lpd, alpd, inexact_alpd,
+        pdhg, apdhg, rapdhg, pure_cd, fista, fista_pc, rfista,
         *CONIC_METHODS,
     )
 }  # fmt: skip
