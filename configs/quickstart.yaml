@@ -6,6 +6,7 @@ problem:
   penalty: l2
   lambda: 1
 solvers:
+  - auto
   - {method: mirror_prox, label: Mirror-Prox}
   - {method: apd, label: APD1}
   - {method: apd, label: APD2-restart, accelerate: true, restart: 500}

@@ -139,7 +139,7 @@ def as_features(values: Matrix, width: int | None = None) -> Matrix:
 
 
 def two_classes(
-    labels: ArrayLike, place: Callable[[int], str] = "labels, row {}".format
+    labels: ArrayLike, place: Callable[[int], str] = lambda row: f"labels, row {row + 1}"
 ) -> tuple[Vector, NDArray]:
     """Labels as -1 and +1, and the two original values in that order (the larger value is +1)."""
     values = np.asarray(labels)
@@ -165,7 +165,7 @@ def two_classes(
 
 
 def _spelt(label: object) -> str:
-    return f"{label:g}" if isinstance(label, float) else repr(str(label))
+    return f"{label:g}" if isinstance(label, float | np.number) else repr(str(label))
 
 
 def split(rows: int, train_fraction: float, rng: np.random.Generator) -> tuple[NDArray, NDArray]:

@@ -15,6 +15,10 @@ class Cone(Term):
             raise InputError(f"the size of a cone must be a positive integer, not {size!r}")
         self.size = int(size)
 
+    def per_block(self, values: Vector) -> Vector:
+        """`values`, evened out over entries that must be scaled alike for the cone to stay the same."""
+        return values if self.separable else np.full(self.size, values.mean())
+
     @abstractmethod
     def depth(self, v: Vector) -> float:
         """The least <v, w> over unit vectors w of K*, for v in K: its distance to the boundary."""
@@ -22,6 +26,8 @@ class Cone(Term):
 
 class ZeroCone(Cone):
     """Equalities: G(x) = 0."""
+
+    separable = True
 
     def prox(self, v: Vector, step: Step) -> Vector:
         return v
@@ -32,6 +38,8 @@ class ZeroCone(Cone):
 
 class NonNegativeCone(Cone):
     """Inequalities: G(x) <= 0."""
+
+    separable = True
 
     def prox(self, v: Vector, step: Step) -> Vector:
         return np.maximum(v, 0.0)
@@ -84,6 +92,9 @@ class ProductCone(Cone):
 
     def prox(self, v: Vector, step: Step) -> Vector:
         return np.concatenate([cone.prox(v[part], step) for cone, part in self._parts])
+
+    def per_block(self, values: Vector) -> Vector:
+        return np.concatenate([cone.per_block(values[part]) for cone, part in self._parts])
 
     def depth(self, v: Vector) -> float:
         return min(cone.depth(v[part]) for cone, part in self._parts)

@@ -10,13 +10,14 @@ from collections.abc import Callable
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from saddlebench.numerics import threads
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.jit import compiled
 
 PANEL = 4
-_PADDING = 16
+PADDING = 16
 _ROWS_PER_BATCH = 256
 _BYTES_PER_PIECE = 8 << 20  # less work than this does not pay for waking a thread
 _MAX_PIECES = 16
@@ -60,6 +61,13 @@ class SymmetricStack:
         """The dense matrix A_index."""
         return _unpack(self.data[index], self.n)
 
+    def diagonals(self) -> Vector:
+        return 2 * self.data.reshape(self.count, -1)[:, self.row_starts() + np.arange(self.n)]
+
+    def row_starts(self) -> NDArray[np.int64]:
+        """Where each row of S starts in `data[l].ravel()`, for compiled code that works row by row."""
+        return _row_starts(self.n, self.data.shape[2])
+
     def _product(self, data: Vector, x: Vector) -> Vector:
         if x.shape != (self.n,):
             raise ValueError(f"expected a vector of length {self.n}, not shape {x.shape}")
@@ -78,9 +86,14 @@ class SymmetricStack:
 @compiled
 def _offset(panel: int) -> int:
     """Where a panel starts in each lane."""
-    per_group = _PADDING // PANEL
+    per_group = PADDING // PANEL
     group, rest = divmod(panel, per_group)
-    return _PADDING * (group + 1) * (per_group * group + 2 * rest) // 2
+    return PADDING * (group + 1) * (per_group * group + 2 * rest) // 2
+
+
+@compiled
+def _row_starts(n: int, lane: int) -> NDArray[np.int64]:
+    return np.array([i % PANEL * lane + _offset(i // PANEL) for i in range(n)])
 
 
 @compiled
@@ -107,7 +120,7 @@ def _unpack(packed: Vector, n: int) -> Vector:
 def _multiply(data: Vector, x: Vector, first: int, last: int) -> Vector:
     """What panels first..last-1 add to every A_l x."""
     n = len(x)
-    v, total = np.zeros(n + _PADDING), np.empty(n + _PADDING)
+    v, total = np.zeros(n + PADDING), np.empty(n + PADDING)
     for j in range(n):
         v[j] = x[j]
     out = np.empty((len(data), n))

@@ -27,7 +27,7 @@ CONSTRAINED = Trait.CONSTRAINED | Trait.LINEAR_IN_Y
 
 class Constrained(SaddleProblem):
     no_multipliers: Vector  # y = 0
-    row_sizes: Vector | float = 1.0  # of each constraint's coefficients
+    row_sizes: Vector  # of each constraint's coefficients
 
     @abstractmethod
     def violation(self, constraints: Vector) -> Vector:

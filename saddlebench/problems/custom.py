@@ -96,6 +96,13 @@ class ConicProblem(Constrained):
             raise InputError(f"jacobian(x0) must have shape {wanted}, not {shape}")
         if (slater is None) != (lipschitz is None):
             raise InputError("give both `slater` and `lipschitz`, or neither")
+        # A second point, since a gradient may vanish at the first.
+        nearby = self.f.project(
+            self._x0 + np.random.default_rng(0).standard_normal(len(self._x0)) / len(self._x0)
+        )
+        with np.errstate(all="ignore"):
+            sizes = np.fmax(*(np.ravel(abs(jacobian(x)) @ np.ones(len(x))) for x in (self._x0, nearby)))
+        self.row_sizes = self.cone.per_block(np.where(np.isfinite(sizes) & (sizes > 0), sizes, 1.0))
         self.traits = CONSTRAINED | _traits_of(self.f)
         if slater is not None and lipschitz is not None:
             Lg, LG, CG = finite_array("lipschitz", lipschitz, (3,))

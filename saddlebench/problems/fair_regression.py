@@ -22,7 +22,7 @@ from saddlebench.options import Count, Fraction, OpenFraction
 from saddlebench.problems.base import ConicForm, Evaluation, Reference, SaddleProblem, Trait
 from saddlebench.problems.family import family
 from saddlebench.problems.linear_fit import LinearFit
-from saddlebench.problems.quadratics import WeightedForms
+from saddlebench.problems.quadratics import Quadratics, WeightedForms
 
 _TRAITS = Trait.LINEAR_IN_Y | Trait.SIMPLEX | Trait.CONIC_FORM
 
@@ -91,6 +91,13 @@ class FairRegression(SaddleProblem):
         weight = np.sqrt(b / (1 - zeta)) / root
         x = np.concatenate([root * np.sqrt(zeta / a) * alpha, beta / (weight or 1.0)])
         return x, np.array([weight, 1 - weight]), "closed form"
+
+    def quadratics(self) -> Quadratics:
+        V_s, V_u = (2 * V for V, _ in self.blocks)
+        stack = SymmetricStack.from_dense(
+            np.array([block_diag(V_s, V_u), block_diag(V_s / self.zeta, 0 * V_u)])
+        )
+        return Quadratics.largest_form(stack, self.linear, 0.0, -np.inf, np.inf, 0 * self.linear)
 
     def conic_form(self) -> ConicForm:
         import cvxpy as cp

@@ -55,5 +55,5 @@ def _difference(
     ahead, behind = value(point + step * direction), value(point - step * direction)
     found, noise = (ahead - behind) / (2 * step), 1e-15 * abs(ahead) / step
     size = max(abs(found), 1e-3 * float(np.abs(gradient).max(initial=0.0)), 1e-12)
-    error = max(abs(found - gradient @ direction) - noise, 0.0) / size
+    error = max(abs(found - float(gradient @ direction)) - noise, 0.0) / size
     return float(error) if np.isfinite(found + error) else np.inf, found

@@ -21,7 +21,7 @@ from saddlebench.problems.base import ConicForm, Evaluation, Lipschitz, Referenc
 from saddlebench.problems.family import family
 from saddlebench.problems.kernel_model import Embedding, KernelModel
 from saddlebench.problems.kernels import PAPER_KERNELS, Kernel, as_kernels
-from saddlebench.problems.quadratics import WeightedForms
+from saddlebench.problems.quadratics import Quadratics, WeightedForms
 
 _TRAITS = Trait.LIPSCHITZ | Trait.LINEAR_IN_Y | Trait.SIMPLEX | Trait.CONIC_FORM
 
@@ -94,7 +94,7 @@ class KernelSVM(SaddleProblem):
 
     def _set_margin(self, labels: ArrayLike, penalty: str, C: float, lam: float) -> None:
         margin = validate(_Margin, {"penalty": penalty, "C": C, "lam": lam})
-        self.signs, self.classes = two_classes(labels, "training labels, row {}".format)
+        self.signs, self.classes = two_classes(labels, lambda row: f"training labels, row {row + 1}")
         self.C, self.lam = (margin.C, 0.0) if penalty == "l1" else (np.inf, margin.lam)
         # The paper counts lam |x|^2 in Phi, but APD2 needs its modulus to be that of f.
         self.f, self.h = strengthened(BalancedBox(self.signs, self.C), 2 * self.lam), Simplex()
@@ -127,6 +127,9 @@ class KernelSVM(SaddleProblem):
         stack = self.hessians
         norm = max(largest_eigenvalue(partial(stack.product, i), stack.n) for i in range(stack.count))
         return Lipschitz(xx=norm, yx=np.sqrt(stack.count) * norm * (1 / self.lam if self.lam else self.C))
+
+    def quadratics(self) -> Quadratics:
+        return Quadratics.largest_form(self.hessians, self.linear, 2.0 * self.lam, 0.0, self.C, self.signs)
 
     def conic_form(self) -> ConicForm:
         import cvxpy as cp

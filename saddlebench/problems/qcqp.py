@@ -15,7 +15,7 @@ from saddlebench.numerics.symmetric import SymmetricStack
 from saddlebench.numerics.terms import Box, strengthened
 from saddlebench.problems.base import ConicForm, Lipschitz, Trait
 from saddlebench.problems.constrained import CONSTRAINED, Constrained, dual_bound
-from saddlebench.problems.quadratics import QuadraticRows
+from saddlebench.problems.quadratics import QuadraticRows, Quadratics
 
 
 class QCQP(Constrained):
@@ -104,6 +104,12 @@ class QCQP(Constrained):
         first, *others = map(self._norm, range(self.stack.count))
         slopes = self._radius * np.array(others) + np.linalg.norm(self.b[1:], axis=1)
         return Lipschitz(first + self.h.radius * float(np.linalg.norm(others)), float(np.linalg.norm(slopes)))
+
+    def quadratics(self) -> Quadratics:
+        zeros, box = np.zeros(self.stack.n), self.box
+        return Quadratics(
+            self.stack, self.b, self.c, zeros, self.f.modulus, box.lower, box.upper, zeros, False
+        )
 
     def conic_form(self) -> ConicForm:
         import cvxpy as cp

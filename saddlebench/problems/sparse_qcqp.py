@@ -7,7 +7,8 @@ from scipy import sparse
 
 from saddlebench.data.program import Program
 from saddlebench.errors import InputError
-from saddlebench.numerics.arrays import Vector, digest
+from saddlebench.numerics.arrays import Matrix, Vector, digest
+from saddlebench.numerics.scaling import equilibrate
 from saddlebench.numerics.spectral import operator_norm, sparse_factor
 from saddlebench.numerics.terms import Box, BoxSupport
 from saddlebench.problems.base import ConicForm, Evaluation, Lipschitz, Trait
@@ -81,6 +82,28 @@ class SparseQCQP(Constrained):
 
     def lipschitz(self) -> Lipschitz:
         return Lipschitz(operator_norm(self.P), operator_norm(self.A))
+
+    def spread(self, weights: Vector, stacked: Matrix) -> Matrix:
+        """sum_i weights[i] Q_i, for `stacked` or another matrix of its pattern."""
+        places = self.variable, np.arange(len(self.owner))
+        return sparse.csr_array((weights[self.owner], places), stacked.shape[::-1]) @ stacked
+
+    def sizes(self) -> Matrix:
+        """A bound on the entries of the constraints' Jacobian where x is of size 1."""
+        curved = abs(self.stacked) @ np.ones(len(self.q))
+        return abs(self.A) + sparse.csr_array((curved, (self.owner, self.variable)), self.A.shape)
+
+    def equilibration(self) -> tuple[Vector, Vector, float]:
+        """Factors for x, the rows and the objective that bring the data near 1."""
+        sizes = self.sizes()
+        columns, rows = equilibrate(0 * self.P, sizes)
+        parts = np.abs(self.q * columns), self.P.diagonal() * columns**2
+        cost = 1 / max((np.exp(np.log(part[part > 0]).mean()) for part in parts if part.any()), default=1.0)
+        scale = sparse.diags_array
+        more = equilibrate(
+            cost * scale(columns) @ self.P @ scale(columns), scale(rows) @ sizes @ scale(columns)
+        )
+        return columns * more[0], rows * more[1], cost
 
     def conic_form(self) -> ConicForm:
         import cvxpy as cp

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.util import find_spec
@@ -10,6 +11,7 @@ from typing import Any
 
 from saddlebench.numerics.arrays import Vector
 from saddlebench.problems.base import SaddleProblem, Trait
+from saddlebench.problems.meter import OutOfTime
 from saddlebench.solvers.method import Context, Iterate, Method
 from saddlebench.solvers.result import DEFAULT_TOLERANCE
 
@@ -115,29 +117,44 @@ def _keep_unfinished(name: str, raw: Any) -> Any:
     return raw
 
 
+def _to_tolerance(solver: ConicSolver, context: Context) -> Iterator[Iterate]:
+    """Its tolerance is not ours, so tighten it until the driver is satisfied. Only that solve is charged."""
+    target = context.tolerance or DEFAULT_TOLERANCE / 100
+    yield solver.solve(target, context.iterations, context.seconds)
+    with suppress(ConicFailure):
+        while (target := target / 10) >= _TIGHTEST:
+            yield solver.solve(target, context.iterations, context.seconds)
+
+
+def _curve(solver: ConicSolver, context: Context) -> Iterator[Iterate]:
+    """The solvers show no iterates, so solve again and again with more iterations allowed."""
+    cap = 1
+    while True:
+        following = min(cap + 1 + (cap if solver.name == "scs" else cap // 3), context.iterations or 10**9)
+        try:
+            point = solver.solve(_TIGHTEST, cap, context.seconds)
+        except ConicFailure:  # early iterates can look like proof of infeasibility
+            if cap == following or cap > 1000:
+                raise
+        else:
+            yield point
+            iterations, seconds = point.reported or (0, 0.0)
+            if iterations < cap:
+                return
+            if (
+                context.seconds
+                and not DIALECTS[solver.name].seconds
+                and seconds * following / cap > context.seconds
+            ):
+                raise OutOfTime  # it could not be stopped in time
+        cap = following
+
+
 def _contestant(name: str) -> Callable[..., Iterator[Iterate]]:
     def generate(problem: SaddleProblem, *, context: Context, history: bool = False) -> Iterator[Iterate]:
         with context.clock.paused():
             solver = ConicSolver(problem, name, context.threads)
-        target = context.tolerance or DEFAULT_TOLERANCE / 100
-        cap, limit = 1, context.iterations or 10**9
-        while history and cap < limit:
-            try:
-                point = solver.solve(_TIGHTEST, cap, context.seconds)
-                yield point
-                if point.reported and point.reported[0] < cap:
-                    return
-            except ConicFailure:
-                if cap > 1000:
-                    raise
-            cap = cap + 1 + cap // (1 if name == "scs" else 3)
-        # Its tolerance is not ours. Tighten it until the driver is satisfied; only that solve is charged.
-        yield solver.solve(target, context.iterations, context.seconds)
-        while (target := target / 10) >= _TIGHTEST:
-            try:
-                yield solver.solve(target, context.iterations, context.seconds)
-            except ConicFailure:
-                return
+        return _curve(solver, context) if history else _to_tolerance(solver, context)
 
     generate.__name__ = name
     generate.__doc__ = f"""{DIALECTS[name].title}, through CVXPY, timed by its own clock.

@@ -47,6 +47,11 @@ def drive(
         run.clock.resume()
         try:
             status = run.follow(method.start(run.problem, options, context))
+            if status is None:
+                status, message = (
+                    Status.ITERATION_LIMIT,
+                    "ended by itself, with our residual above the tolerance",
+                )
         except OutOfTime:
             status = Status.TIME_LIMIT
         except Diverged:
@@ -90,7 +95,8 @@ class _Run:
         self.shapes = self.point.x.shape, self.point.y.shape
         self.rows: list[dict[str, float]] = []
 
-    def follow(self, iterates: Iterator[Iterate]) -> Status:
+    def follow(self, iterates: Iterator[Iterate]) -> Status | None:
+        """None if the method ends by itself, short of the tolerance."""
         stop, clock, counts = self.stop, self.clock, self.meter.counts
         limit = stop.iterations or (math.inf if stop.seconds or stop.oracle_calls else DEFAULT_ITERATIONS)
         budget = stop.oracle_calls or math.inf
@@ -110,7 +116,7 @@ class _Run:
                 with clock.paused(reset=bool(iterate.reported)):
                     self.write_row()
                     next_row = self.record.after(k)
-        return self.verdict(stop.tolerance or DEFAULT_TOLERANCE) or Status.ITERATION_LIMIT
+        return self.verdict(stop.tolerance or DEFAULT_TOLERANCE)
 
     def accept(self, iterate: Iterate) -> None:
         if not isinstance(iterate, Iterate):

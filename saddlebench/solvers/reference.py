@@ -9,8 +9,13 @@ import numpy as np
 from saddlebench.files import cache_folder, write_atomically
 from saddlebench.numerics import threads
 from saddlebench.numerics.arrays import digest
+from saddlebench.options import validate
 from saddlebench.problems.base import Reference, SaddleProblem, Trait
+from saddlebench.solvers.auto.choice import auto
 from saddlebench.solvers.conic import DIALECTS, ConicFailure, ConicSolver, unavailable
+from saddlebench.solvers.driver import drive
+from saddlebench.solvers.result import Record, Stop
+from saddlebench.version import __version__
 
 GOOD_ENOUGH = 1e-9  # `auto` asks no further solver once a reference is this accurate
 USELESS = 1e-3
@@ -23,7 +28,7 @@ def find_reference(problem: SaddleProblem, choice: str = "auto") -> Reference:
     if choice == "auto":
         with threads.limited(1):
             exact = problem.exact_solution()
-        if exact and (reference := _checked(problem, *exact, "")).accuracy <= GOOD_ENOUGH:
+        if exact and (reference := _checked(problem, *exact)).accuracy <= GOOD_ENOUGH:
             return reference
     if Trait.CONIC_FORM not in problem.traits:
         raise ConicFailure("no reference: the problem has no conic form")
@@ -31,12 +36,14 @@ def find_reference(problem: SaddleProblem, choice: str = "auto") -> Reference:
     fingerprint = problem.fingerprint()
     if fingerprint is None:
         return _solve(problem, names)
-    key = digest(fingerprint, [(name, unavailable(name)) for name in names], _TOLERANCE)
+    key = digest(fingerprint, [(name, unavailable(name)) for name in names], _TOLERANCE, __version__)
     path = cache_folder() / "references" / f"{key[:32]}.npz"
     try:
         with np.load(path) as stored:
-            return _checked(problem, stored["x"], stored["y"], str(stored["solver"]), str(stored["note"]))
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return Reference(
+                **{name: value if value.ndim else value.item() for name, value in stored.items()}
+            )
+    except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile):
         reference = _solve(problem, names)
     content = io.BytesIO()
     np.savez(content, **asdict(reference))
@@ -62,7 +69,7 @@ def _solve(problem: SaddleProblem, names: tuple[str, ...]) -> Reference:
         except ConicFailure as failure:
             notes.append(str(failure))
             continue
-        reference = _checked(problem, point.x, point.y, name, "")
+        reference = _sharpened(problem, _checked(problem, point.x, point.y, name))
         if reference.accuracy < USELESS:
             found.append(reference)
         if reference.accuracy <= GOOD_ENOUGH:
@@ -73,7 +80,23 @@ def _solve(problem: SaddleProblem, names: tuple[str, ...]) -> Reference:
     return replace(min(found, key=lambda reference: reference.accuracy), note="; ".join(notes))
 
 
-def _checked(problem: SaddleProblem, x: np.ndarray, y: np.ndarray, solver: str, note: str) -> Reference:
+def _checked(problem: SaddleProblem, x: np.ndarray, y: np.ndarray, solver: str) -> Reference:
     here = problem.at(x)
     accuracy = float(np.maximum(problem.residual(here, y), 1e-15))
-    return Reference(x, y, problem.objective(here, y), accuracy, solver, note)
+    return Reference(x, y, problem.objective(here, y), accuracy, solver, "")
+
+
+def _sharpened(problem: SaddleProblem, reference: Reference) -> Reference:
+    """Interior-point solvers leave rough multipliers, and so a residual far above their true error.
+
+    Any point with a smaller residual pins the optimum down better. It changes the accuracy, never the reference.
+    """
+    if not GOOD_ENOUGH < reference.accuracy < USELESS:
+        return reference
+    stop = Stop(tolerance=_TOLERANCE, oracle_calls=2000)
+    other = drive(problem, auto, validate(auto.options, {}), stop, Record(every=10**9))
+    apart = abs(problem.in_own_sense(other.objective) - reference.objective) / max(
+        1.0, abs(reference.objective)
+    )
+    accuracy = max(apart + other.rows[-1]["residual"], problem.infeasibility(problem.at(reference.x)), 1e-15)
+    return replace(reference, accuracy=accuracy) if accuracy < reference.accuracy else reference

@@ -5,6 +5,7 @@ from saddlebench.problems.base import Trait
 from saddlebench.solvers.alpd import alpd, inexact_alpd
 from saddlebench.solvers.apd import apd
 from saddlebench.solvers.apdb import apdb
+from saddlebench.solvers.auto.choice import auto
 from saddlebench.solvers.conic import CONIC_METHODS
 from saddlebench.solvers.fista import fista, fista_pc, rfista
 from saddlebench.solvers.lalm import lalm
@@ -19,6 +20,7 @@ from saddlebench.solvers.zlt import zlt
 METHODS: dict[str, Method] = {
     method.generate.__name__: method
     for method in (
+        auto,
         apd, apdb, mirror_prox, pegm, lalm,
         zlt,
         lpd, alpd, inexact_alpd,

@@ -20,7 +20,7 @@ class _Settings(Options):
 
 def solve(
     problem: SaddleProblem,
-    method: str | Method | Generate = "apd",
+    method: str | Method | Generate = "auto",
     *,
     tolerance: float | None = DEFAULT_TOLERANCE,
     iterations: int | None = DEFAULT_ITERATIONS,

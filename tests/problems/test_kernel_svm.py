@@ -96,7 +96,7 @@ def test_constant_columns_repeated_rows_and_zero_rows_work():
         (lambda: sb.KernelSVM([np.eye(2), [[1, 2], [2, 1]]], [1, -1]), r"kernels\[1\] is not positive"),
         (lambda: sb.KernelSVM(np.eye(2), [1, -1]), r"shape \(any, 2, 2\)"),
         (lambda: sb.KernelSVM.from_data([[1], [np.nan]], [1, -1]), r"features\[1, 0\] is nan"),
-        (lambda: sb.KernelSVM.from_data([[1], [2], [3]], [1, 2, 3]), "row 3 has a third label"),
+        (lambda: sb.KernelSVM.from_data([[1], [2], [3]], [1, 2, 3]), "row 3: 3 is a third label"),
         (lambda: sb.KernelSVM.from_data([[1], [2]], [1, 1]), "two classes"),
         (lambda: sb.KernelSVM.from_data([[1], [2]], [1, 0, 1]), "2 rows but labels has 3"),
         (lambda: sb.KernelSVM.from_data([[1], [2]], [1, 0], C=-1), "C: must be greater than 0"),

@@ -1,0 +1,14 @@
+name: figure6
+description: Figure 6, random QCQPs, starting from x drawn uniformly from [0, 1].
+problem: {kind: qcqp, n: 200, m: 10, strongly_convex: [false, true], start: uniform}
+solvers:
+  - {method: apdb, label: APDB1}
+  - {method: apdb, label: APDB2, accelerate: true}
+  - {method: pegm, label: PEGM}
+  - {method: lalm, label: LALM}
+replications: 10
+stop: {reference_error: 1e-8, oracle_calls: 20000}
+reduced: n = 200; the paper has n = 1000.
+full: {problem.n: 1000}
+figures:
+  - {name: figure6, title: "Figure 6, from x drawn uniformly from [0, 1]", measure: [rel_error, mean_violation], axis: oracle_calls}

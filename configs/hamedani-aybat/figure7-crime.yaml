@@ -1,0 +1,13 @@
+name: figure7-crime
+description: Figure 7, fair regression on Communities and Crime.
+problem: {kind: fair_regression, dataset: communities_crime, zeta: 0.1, train_fraction: 0.8}
+solvers:
+  - {method: apdb, label: APDB, step: 1}
+  - {method: pegm, label: PEGM, step: 1}
+replications: 10
+stop: {reference_error: 1e-8, oracle_calls: 30000}
+figures:
+  - name: figure7
+    title: "Figure 7: Communities and Crime"
+    measure: [convex_error, original_error, fairness_violation]
+    axis: oracle_calls

@@ -1,0 +1,14 @@
+name: figure7-nlsy79
+description: Figure 7, fair regression on NLSY79.
+problem: {kind: fair_regression, dataset: nlsy79, zeta: 0.1, train_fraction: 0.8}
+solvers:
+  - {method: apdb, label: APDB, step: 1}
+  - {method: pegm, label: PEGM, step: 1}
+replications: 10
+stop: {reference_error: 1e-8, oracle_calls: 30000}
+stand_in: the extract in the data folder; the paper's, of 6213 rows, is not public.
+figures:
+  - name: figure7
+    title: "Figure 7: NLSY79"
+    measure: [convex_error, original_error, fairness_violation]
+    axis: oracle_calls

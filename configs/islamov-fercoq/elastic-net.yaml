@@ -1,0 +1,17 @@
+name: elastic-net
+description: Every method of the report that fits, on elastic_net.
+problem: {kind: elastic_net, dataset: [communities_crime, {name: adult, rows: 3000}], lambda1: 1, lambda2: 10}
+solvers:
+  - {method: pdhg, label: PDHG}
+  - {method: pdhg, label: PDHG (adaptive steps), adaptive: steps}
+  - {method: pdhg, label: PDHG (adaptive restart), adaptive: restart}
+  - {method: apdhg, label: APDHG}
+  - {method: rapdhg, label: rAPDHG}
+  - {method: pure_cd, label: PURE-CD}
+  - {method: fista, label: FISTA}
+  - {method: fista_pc, label: FISTA-PC}
+  - {method: rfista, label: rFISTA}
+stop: {tolerance: 1e-9, oracle_calls: 5000}
+figures:
+  - {name: by-passes, title: "elastic_net: an oracle call is one pass over the data", measure: rel_error, axis: oracle_calls}
+  - {name: by-seconds, title: "elastic_net, by time", measure: rel_error, axis: seconds}

@@ -1,0 +1,1 @@
+"""`auto` and the engines that it chooses from. docs/auto.md describes them."""
