@@ -20,8 +20,8 @@ _MAX_SHARE = 0.3  # of a coordinate's curvature that a penalty may add
 def transposed_products(data: Vector, starts: NDArray, x: Vector) -> Vector:
     """Every S_l'x."""
     out = np.zeros((len(data), len(x)))
-    for i in np.flatnonzero(x):
-        for index in range(len(data)):
+    for i in range(len(starts)):
+        for index in range(len(data) if x[i] else 0):
             _add(out[index], data[index, starts[i] :], x[i], i)
     return out
 

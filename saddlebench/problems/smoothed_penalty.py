@@ -178,7 +178,7 @@ def smoothed_penalty(
         return SmoothedPenalty(Q, c, A, b, d, float(q), mu_g, start)
     # All the difficulty is in one matrix: the objective's, or that of constraints that are always violated.
     hard, b, zeros = np.diag(np.geomspace(200, 2e-6, n)), rng.standard_normal((m, n)), np.zeros(n)
-    start = np.ones(n), start[1]
+    start = np.ones(n), start[1] if linear else np.ones(m)
     if linear:
         return SmoothedPenalty(
             hard, zeros, None, 0.01 * b / np.linalg.norm(b, 2), np.zeros(m), float(q), mu_g, start

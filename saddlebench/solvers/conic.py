@@ -89,6 +89,8 @@ class ConicSolver:
         import cvxpy as cp
 
         chosen = settings(self.name, tolerance, iterations, seconds, self.threads)
+        if self.name == "scs":
+            chosen |= _scs_back_end(self.data["A"])
         model = self.form.problem
         started = perf_counter()
         raw = self.chain.solve_via_data(model, dict(self.data), solver_opts=chosen)
@@ -108,6 +110,13 @@ class ConicSolver:
 
     def _in_domain(self, x: Vector, y: Vector) -> tuple[Vector, Vector]:
         return self.problem.f.project(x.astype(float)), self.problem.h.project(y.astype(float))
+
+
+def _scs_back_end(matrix: Any) -> dict[str, str]:
+    """Builds that offer a choice default to MKL, which on our problems took 1.5 to 9 times as long as these."""
+    if not find_spec("scs._scs_dense"):
+        return {}
+    return {"linear_solver": "cpu_dense" if matrix.nnz > 0.25 * matrix.shape[0] * matrix.shape[1] else "qdldl"}
 
 
 def _keep_unfinished(name: str, raw: Any) -> Any:
