@@ -7,7 +7,7 @@ from importlib import import_module
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"):
     os.environ[variable] = "1"
 
-NAMES = ["products"]
+NAMES = ["products", "peers", "robustness", "growth", "linear", "reading", "scheduling"]
 
 
 def main(names: list[str]) -> None:

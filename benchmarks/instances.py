@@ -7,6 +7,7 @@ import numpy as np
 import saddlebench as sb
 from saddlebench.data.spec import DatasetSpec
 from saddlebench.numerics.spectral import random_semidefinite
+from saddlebench.solvers.conic import ConicFailure, ConicSolver
 
 
 def varied(seed: int) -> Any:
@@ -83,3 +84,20 @@ def _regression(rng: np.random.Generator) -> Any:
     loss: Any = rng.choice(["squared", "logistic", "hinge"])
     l1, l2 = _power(rng, 3, 2) * [[1, 0], [0, 1], [1, 1]][rng.integers(3)]
     return sb.LinearModel(X, z if loss == "squared" else b, loss=loss, l1=l1, l2=l2, standardize=standardize)
+
+
+def conic_error(problem: Any, result: sb.Result) -> float:
+    """How far Clarabel's optimum lies from the result's, relative to max(1, |optimum|).
+
+    NaN where Clarabel fails, or ends at a point that is infeasible or worse than a feasible one of ours.
+    """
+    try:
+        point = ConicSolver(problem, "clarabel").solve(1e-11)
+    except ConicFailure:
+        return np.nan
+    here = problem.at(point.x)
+    theirs = problem.objective(here, point.y)
+    error = (result.objective - theirs) / max(1.0, abs(theirs))
+    outdone = error < -1e-7 and problem.infeasibility(problem.at(result.x)) == 0
+    scaled = problem.infeasibility(here) / min(1.0, np.min(getattr(problem, "row_sizes", 1.0)))
+    return np.nan if outdone or scaled > 1e-5 else abs(error)

@@ -148,3 +148,34 @@ def reproduce(**choices: Any) -> None:
     from saddlebench.commands.reproduce import reproduce
 
     sys.exit(0 if reproduce(**choices) else 1)
+
+
+@main.command()
+@click.argument("folder", metavar="[DIR]", type=_FOLDER, default=".")
+def init(folder: Path) -> None:
+    """Write a commented config and an example solver, ready to run."""
+    from saddlebench.commands.init import init
+
+    init(folder)
+
+
+@main.group()
+def data() -> None:
+    """List or download public data sets."""
+
+
+@data.command("list")
+def data_list() -> None:
+    """Show the named data sets, and which are here."""
+    from saddlebench.commands.data import list_data
+
+    list_data()
+
+
+@data.command("fetch")
+@click.argument("names", metavar="NAME...", nargs=-1, required=True)
+def data_fetch(names: tuple[str, ...]) -> None:
+    """Download data sets into SADDLEBENCH_DATA, or the user's cache folder."""
+    from saddlebench.commands.data import fetch
+
+    fetch(names)

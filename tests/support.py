@@ -1,6 +1,7 @@
 """Small things that several test files use."""
 
 import textwrap
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from saddlebench.data.spec import DatasetSpec
 from saddlebench.options import validate
 from saddlebench.problems.registry import FAMILIES
 from saddlebench.solvers.driver import drive
+from saddlebench.solvers.reference import find_reference
 from saddlebench.solvers.registry import METHODS
 from saddlebench.solvers.result import Record, Stop
 
@@ -48,3 +50,43 @@ def run(problem, method, stop, reference=None, every=None, **options):
     """Through the driver, with a reference."""
     chosen = validate(METHODS[method].options, options)
     return drive(problem, METHODS[method], chosen, Stop(**stop), Record(every=every), reference)
+
+
+HEART = {"name": "heart", "rows": 80}
+
+# One small instance for each shape that a family can take.
+SMALL = {
+    "svm l1": ("kernel_svm", {"dataset": HEART}),
+    "svm l2": ("kernel_svm", {"dataset": HEART, "penalty": "l2"}),
+    "qcqp": ("qcqp", {"n": 10, "m": 3}),
+    "strong qcqp": ("qcqp", {"n": 10, "m": 3, "strongly_convex": True, "start": "zero"}),
+    "fair": ("fair_regression", {"dataset": "synthetic", "samples": 200, "features": 20}),
+    "worst case": ("worst_case_logistic", {"dataset": HEART, "blocks": 3, "lambda": 0.1}),
+    "game": ("simplex_game", {"dataset": HEART, "blocks": 2}),
+    "linear penalty": ("smoothed_penalty", {"n": 10, "m": 5, "q": "inf"}),
+    "quadratic penalty": ("smoothed_penalty", {"n": 10, "m": 3, "constraints": "quadratic", "q": 1}),
+    "ridge": ("ridge", {"dataset": HEART}),
+    "sparse elastic net": ("elastic_net", {"dataset": {"name": "adult", "rows": 100}}),
+    "logistic": ("logistic", {"dataset": HEART}),
+    "sparse svm": ("sparse_svm", {"dataset": HEART}),
+}
+
+
+@cache
+def small(name):
+    """The instance and its reference. Do not modify them."""
+    kind, options = SMALL[name]
+    problem = build(kind, **options)
+    return problem, find_reference(problem)
+
+
+def numbers(folder):
+    """Everything stored about every run, times aside."""
+    results = sb.load_results(folder)
+    runs = list(
+        zip(results.summary.instance, results.summary.solver, results.summary.replication, strict=True)
+    )
+    return results.summary.drop(columns="seconds").assign(
+        trace=[results.trace(*run).drop(columns="seconds").to_csv() for run in runs],
+        solution=[np.concatenate(results.solution(*run)).tobytes() for run in runs],
+    )

@@ -68,3 +68,33 @@ def test_the_command_line_starts_without_numpy():
 
 def test_every_public_name_loads():
     assert all(getattr(sb, name) for name in sb.__all__)
+
+
+def test_reproduce_judges_claims_and_says_what_it_could_not_run(cli, here, monkeypatch):
+    monkeypatch.setenv("SADDLEBENCH_DATA", str(here / "empty"))
+    config = write(
+        "c.yaml",
+        SMALL_CONFIG + "reduced: fewer\nfull: {replications: 3}\nfigures: [{name: f, measure: residual}]",
+    )
+    claim = "{source: here, claim: half, measure: oracle_calls, solver: apd, beats: mirror_prox}"
+    write("c.claims.yaml", f"paper: Mine\nclaims: [{claim}]")
+    cli("reproduce", config, "table1-rcv1", "--full", "--publish", "shown")
+    verdicts = pd.read_csv("results/verdicts.csv")
+    assert (
+        verdicts.verdict.tolist() == ["reproduced"] + ["not run"] * 3
+        and "data fetch rcv1" in verdicts.ours[1]
+    )
+    assert (
+        "apd 51 against mirror_prox 101" in verdicts.ours[0]
+        and len(sb.load_results("results/small").summary) == 6
+    )
+    assert (here / "shown/small/figures/f.png").exists() and not list(here.glob("shown/**/traces"))
+    assert "holds other files" in cli("reproduce", config, "--publish", ".", status=2)
+
+
+def test_init_writes_files_that_run_as_they_are(cli):
+    cli("init", "new")
+    cli("run", "new/experiment.yaml", "--set", "replications=1", "--jobs", 2)
+    summary = sb.load_results("results/my-experiment").summary
+    assert (summary[summary.solver == "mine scale=1"].status == "converged").all()
+    assert "would be lost" in cli("init", "new", status=2)

@@ -12,6 +12,7 @@ MISSING = {"", "?", "na", "n/a", "nan", "-nan", "null", "none", "-", "#n/a", "<n
 _NUMBER = re.compile(
     r"[-+\u2212]?(?=[.,]?\d)[\d.,'\u00a0\u202f ]*([eEdD][-+]?\d+)?|[-+]?inf(inity)?", re.IGNORECASE
 )
+_PLAIN_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+([eE][-+]?\d+)?")
 _SAMPLE = 200
 
 Row = tuple[int, list[str]]  # a line number and its cells
@@ -83,48 +84,49 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
 
 
 def _delimiter(lines: list[str]) -> str:
-    """The first candidate that gives most lines one width. A comma may be a decimal mark, so it comes late."""
-    sample = [line for line in lines[: 5 * _SAMPLE] if line.strip() and line[0] != "#"][:_SAMPLE]
+    """The first candidate that gives most lines one width.
 
-    def agreement(delimiter: str) -> tuple[bool, bool]:
+    A comma may be a decimal mark, and a space may pad a comma, so those two go by which yields more numbers.
+    """
+    sample = [line for line in lines[: 5 * _SAMPLE] if line.strip() and line[0] != "#"][:_SAMPLE]
+    shares = {}
+    for delimiter in "\t;|, ":
         try:
             rows = [cells for _, cells in _rows(sample, delimiter)]
         except csv.Error:
-            return False, False
+            continue
         widths = Counter(len(cells) for cells in rows if len(cells) > 1)
-        numeric = any(looks_numeric(cell) for cells in rows[-3:] for cell in cells if len(cells) > 1)
-        return 2 * max(widths.values(), default=0) >= len(rows) > 0, numeric
-
-    spaced_decimals = all(
-        re.fullmatch(r"[^,]*(\d,\d[^,]*)+", line) and " " in line.strip() for line in sample[-3:]
-    )
-    spaced_decimals = spaced_decimals and not any(re.search(r",\S*,|[A-Za-z] ", line) for line in sample[-3:])
-    return max("\t;| ," if spaced_decimals else "\t;|, ", key=agreement)
+        if 2 * max(widths.values(), default=0) >= len(rows) > 0:
+            last = [cell for cells in rows[-10:] for cell in cells]
+            if delimiter not in ", " and any(map(looks_numeric, last)):
+                return delimiter
+            shares[delimiter] = sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in last) / len(last)
+    return max(shares, key=shares.__getitem__, default=",")
 
 
 def _without_prose(rows: list[Row], width: int) -> tuple[list[Row], list[str]]:
     """Leave out comment lines, and titles above the table."""
 
+    fullest = max(sum(map(bool, cells)) for _, cells in rows[:_SAMPLE] if len(cells) == width)
+
     def is_title(cells: list[str], below: list[str]) -> bool:
         filled = [cell for cell in cells if cell]
-        if 2 * sum(map(looks_numeric, filled)) > len(filled) and len(cells) == width:
+        if len(cells) == width and (
+            len(filled) == fullest or 2 * sum(map(looks_numeric, filled)) > len(filled)
+        ):
             return False
-        if len(cells) == width and len(filled) == width:
-            return False
-        words_below = not any(map(looks_numeric, below))
-        short = len(filled) == 1 or (len(filled) < width - 1 and not all(map(looks_numeric, filled)))
-        return words_below or (short and not looks_numeric(filled[0]))
+        if not any(map(looks_numeric, below)):  # the header, or more of the title
+            return True
+        return not looks_numeric(filled[0]) and (len(filled) == 1 or len(filled) < fullest - 1)
 
     if len(rows) > 1 and rows[0][1][0] == "#" and len(rows[0][1]) == width + 1:  # NumPy's header
         rows[0][1].pop(0)
-    left_out = [
-        line for line, cells in rows if cells[0].startswith("#") and (len(cells) != width or not cells[-1])
-    ]
-    rows = [row for row in rows if row[0] not in set(left_out)] if left_out else rows
+    comments = {line for line, cells in rows if cells[0].startswith("#") and sum(map(bool, cells)) != fullest}
+    rows = [row for row in rows if row[0] not in comments]
     start = 0
     while start < min(len(rows) - 1, 30) and is_title(rows[start][1], rows[start + 1][1]):
         start += 1
-    left_out = sorted(left_out + [line for line, _ in rows[:start]])
+    left_out = sorted(comments | {line for line, _ in rows[:start]})
     shown = ", ".join(map(str, left_out[:8])) + ", ..." * (len(left_out) > 8)
     return rows[start:], [f"line(s) {shown} taken for a title or comment"] if left_out else []
 

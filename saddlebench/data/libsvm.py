@@ -28,7 +28,7 @@ def read_libsvm(files: Sequence[tuple[str, bytes]], width: int | None = None) ->
     """Files, each a name and its content, as one set. Indices count from 1 unless any file has a 0."""
     scanned = [_read_one(name, raw) for name, raw in files]
     labels, lines, counts, indices, values = (np.concatenate(each) for each in zip(*scanned, strict=True))
-    source, first = " + ".join(name for name, _ in files), min(1, indices.min(initial=1))
+    source, first = " + ".join(name for name, _ in files), int(indices.min(initial=1))
     needed = int(indices.max(initial=1)) + 1 - first
     if width and not needed <= width <= MAX_INDEX:
         raise InputError(

@@ -1,6 +1,5 @@
 """The `dataset` key of a config: which data, and how to load it."""
 
-from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Self
@@ -78,10 +77,7 @@ def _load(spec: DatasetSpec, paths: tuple[Path, ...], versions: object) -> Datas
         data = data.rows(np.flatnonzero(keep)).noting(f"{(~keep).sum()} row(s) of other classes dropped")
     if spec.rows and spec.rows > len(data.target):
         raise InputError(f"{data.source}: `rows` is {spec.rows}, but there are only {len(data.target)}")
-    data = data.rows(np.arange(spec.rows)) if spec.rows else data
-    if data.target.dtype.kind == "U" and all(label.lstrip("+-").isdigit() for label in set(data.target)):
-        return replace(data, target=data.target.astype(float))
-    return data
+    return data.rows(np.arange(spec.rows)) if spec.rows else data
 
 
 def _plain(label: object) -> str:

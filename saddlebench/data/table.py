@@ -1,6 +1,7 @@
 """From the cells of a table to features and a target. Nothing is dropped or assumed without a note."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -83,7 +84,7 @@ def _number(cell: str, decimal: str) -> float | None:
     """NaN for a missing value, None for text."""
     if cell.lower() in MISSING:
         return np.nan
-    cell = cell.replace("\u2212", "-")
+    cell = re.sub(r"^(?:\((.+)\)|(.+)-)$", r"-\1\2", cell.replace("\u2212", "-"))  # accountants' minus signs
     if _GROUPED[decimal].fullmatch(cell):
         cell = re.sub(rf"[^-+\d\{decimal}]", "", cell)
     elif "_" in cell or {".": ",", ",": "."}[decimal] in cell:
@@ -148,7 +149,7 @@ class _Table:
     def words(self, j: int) -> NDArray:
         column = self.cells.columns[j]
         self.gaps(j, np.array([cell.lower() in _MISSING_WORDS for cell in column]), can_fill=False)
-        return np.array([cell[:200] for cell in column])
+        return np.array([unicodedata.normalize("NFC", cell[:200]) for cell in column])
 
     def target(self, j: int) -> NDArray:
         numbers = self.numbers(j)

@@ -76,4 +76,7 @@ def _start(threads: int) -> subprocess.Popen[bytes]:
     # The variables reach the libraries that load after threadpoolctl has looked.
     environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
     command = [sys.executable, "-P", "-m", "saddlebench.experiment.worker"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+    # In a session of its own, so that Ctrl-C reaches only the command, which then ends it.
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
+    )

@@ -45,7 +45,6 @@ def _listen(requests: BinaryIO, deliver: Callable[[Any], None]) -> None:
 
 def _die_with_parent() -> None:
     """On Linux the kernel sees to it, even while compiled code keeps `_listen` from running."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
         pr_set_pdeathsig = 1
         ctypes.CDLL(None).prctl(pr_set_pdeathsig, signal.SIGKILL)

@@ -19,6 +19,7 @@ from saddlebench.problems.base import (
     Trait,
     estimated_gain,
     possible_gain,
+    projected_gradient,
     size_between,
 )
 
@@ -54,7 +55,7 @@ class Constrained(SaddleProblem):
         size = max(self._first_slope, float(np.abs(here.grad_x(self.no_multipliers)).max()))
         errors = (
             (violation / np.minimum(1.0, self.row_sizes)).max(initial=0.0),
-            np.abs(x - self.f.prox(x - slope / size, 1 / size)).max(),
+            projected_gradient(self.f, x, slope, 1 / size)[0].max() / size,
             max(above, below) / size_between(objective - above, objective + below),
         )
         return float(np.max(errors))

@@ -108,6 +108,9 @@ class _Trial:
         study, claim = self.study, self.claim
         if instance not in study.instances:
             raise InputError(unknown("instance", instance, study.instances))
+        planned = [each["group"] for each in study.results[0].manifest["solvers"].values()]
+        if solver not in planned:
+            raise InputError(unknown("solver", solver, planned))
         runs = study.of(instance, solver)
         if len(runs) < study.config["replications"] or any(run.row["status"] == "failed" for run in runs):
             raise _NotRun(f"{solver} has no complete results on {instance}")

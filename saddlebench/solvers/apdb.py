@@ -142,6 +142,8 @@ class _Test:
         between = there.grad_x(y)
         excess = tau / self.c_alpha * squared(there.grad_x(v) - between)
         excess += sigma / (gamma_0 * self.c_beta) * squared(between - slope)
+        if Trait.LINEAR_IN_Y not in self.problem.traits:  # (4.9) is for constraints; this mirrors Remark 5.1
+            excess += 2 * float((there.grad_y(y) - there.grad_y(v)) @ (v - y))
         room = ((1 - self.delta) / tau - carried) * squared(there.x - here.x) + (1 - self.delta) * squared(
             v - y
         ) / sigma

@@ -116,7 +116,9 @@ def _scs_back_end(matrix: Any) -> dict[str, str]:
     """Builds that offer a choice default to MKL, which on our problems took 1.5 to 9 times as long as these."""
     if not find_spec("scs._scs_dense"):
         return {}
-    return {"linear_solver": "cpu_dense" if matrix.nnz > 0.25 * matrix.shape[0] * matrix.shape[1] else "qdldl"}
+    return {
+        "linear_solver": "cpu_dense" if matrix.nnz > 0.25 * matrix.shape[0] * matrix.shape[1] else "qdldl"
+    }
 
 
 def _keep_unfinished(name: str, raw: Any) -> Any:

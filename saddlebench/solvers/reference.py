@@ -91,7 +91,7 @@ def _sharpened(problem: SaddleProblem, reference: Reference) -> Reference:
 
     Any point with a smaller residual pins the optimum down better. It changes the accuracy, never the reference.
     """
-    if not GOOD_ENOUGH < reference.accuracy < USELESS:
+    if reference.accuracy <= GOOD_ENOUGH:
         return reference
     stop = Stop(tolerance=_TOLERANCE, oracle_calls=2000)
     other = drive(problem, auto, validate(auto.options, {}), stop, Record(every=10**9))

@@ -77,6 +77,7 @@ class _Stepper:
                 break
         if room_x > 0:
             self.curved, self.coupled = self.curved + curvature / room_x, self.coupled + coupling / room_x
+        self.coupled += bend / room_y if bend else 0.0
         self.here, self.y, self.momentum = there, v, sigma * (new_slope - slope)
         self.tau = min(tau * growth, 1e30) if room_x + room_y > 0 else tau
         return Iterate(there.x, v, there, weight=sigma, check=False)

@@ -1,0 +1,61 @@
+"""`auto` with one set of defaults, at a tolerance of 1e-6"""
+
+import csv
+from collections.abc import Iterator
+
+import numpy as np
+
+import saddlebench as sb
+from benchmarks.harness import Row, build
+from benchmarks.instances import conic_error, varied
+from saddlebench.data.catalogue import data_folder
+
+COUNT = 240
+
+
+def measure() -> Iterator[Row]:
+    results = [sb.solve(varied(seed), seconds=30) for seed in range(COUNT)]
+    seconds, converged = (
+        [each.seconds for each in results],
+        [each for each in results if each.status == "converged"],
+    )
+    detail = f"median {1e3 * np.median(seconds):.0f} ms, slowest {max(seconds):.1f} s"
+    yield Row(f"Converged, of {COUNT} varied instances", len(converged), "", detail, at_least=COUNT)
+    errors = np.array([conic_error(each.problem, each) for each in converged])
+    detail = (
+        f"largest error {np.nanmax(errors):.1e}; on {np.isnan(errors).sum()} Clarabel was the less accurate"
+    )
+    yield Row("Of those, contradicted by Clarabel", (errors > 1e-6).sum(), "", detail, at_most=0)
+    plain = sum(
+        sb.solve(varied(seed), newton=False, seconds=1).status == "converged" for seed in range(COUNT)
+    )
+    yield Row("Converged within 1 s with `newton: false`", plain, "")
+    yield from _test_sets()
+
+
+def _test_sets() -> Iterator[Row]:
+    table = data_folder() / "optimal_values.csv"
+    if not table.exists():
+        print("| QP test sets: not run, as SADDLEBENCH_DATA has no optimal_values.csv | | | |")
+        return
+    _, *optima = csv.reader(table.read_text().splitlines())
+    problems = [(build("qcqp", file=data_folder() / name), float(optimum)) for name, optimum in optima]
+    for newton in (True, False):
+        results = [sb.solve(problem, newton=newton, seconds=30, iterations=None) for problem, _ in problems]
+        errors = np.array(
+            [
+                abs(r.objective - best) / max(1, abs(best))
+                for r, (_, best) in zip(results, problems, strict=True)
+            ]
+        )
+        converged = np.array([each.status == "converged" for each in results])
+        detail = f"slowest {max(each.seconds for each in results):.1f} s, largest error {errors.max():.0e}"
+        name = "" if newton else " with `newton: false`"
+        yield Row(
+            f"Converged{name}, of {len(optima)} Maros-Meszaros and QPLIB files",
+            converged.sum(),
+            "",
+            detail,
+            19 if newton else None,
+        )
+        yield Row("Of those, off the published optimum", (errors[converged] > 1e-6).sum(), "", at_most=0)

@@ -1,0 +1,179 @@
+import bz2
+import gzip
+import io
+import lzma
+import tempfile
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+from scipy.io import savemat
+
+from saddlebench.data.spec import DatasetSpec
+from saddlebench.errors import InputError
+from saddlebench.options import validate
+
+CLEAN = "size,poids é,label\n1.5,-2,1\n0.25,30,0\n3,1e-3,1\n4,5,0\n"
+FEATURES, TARGET = [[1.5, -2], [0.25, 30], [3, 1e-3], [4, 5]], [1, 0, 1, 0]
+BODY = CLEAN.partition("\n")[2]
+FRAME = pd.read_csv(io.StringIO(CLEAN))
+
+
+def zipped(raw):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("data.csv", raw)
+    return content.getvalue()
+
+
+FORMS = {
+    "clean": CLEAN,
+    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "cp1252")},
+    **{
+        pack.__module__: pack(CLEAN.encode()) for pack in (gzip.compress, bz2.compress, lzma.compress, zipped)
+    },
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "old mac": CLEAN.replace("\n", "\r"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "aligned": CLEAN.replace("poids é", '"poids é"').replace(",", "    "),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "decimal commas and spaces": BODY.replace(",", " ").replace(".", ","),
+    "decimal commas, no header": BODY.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": CLEAN.replace("1.5", '"1,5"').replace("0.25", '"0,25"'),
+    "excel's hint": "sep=|\n" + CLEAN.replace(",", "|"),
+    "empty rows": "\n" + CLEAN.replace("\n3", "\n\n,,\n3") + "\n\n",
+    "title": "Survey, 2020\n\n" + CLEAN,
+    "padded title": "Survey 2020,,\n,,\n" + CLEAN,
+    "padded columns": CLEAN.replace("\n", ",,,\n"),
+    "comments": "# made by hand\n" + CLEAN.replace("\n3", "\n# checked\n3"),
+    "no header": BODY,
+    "numpy's header": "# size poids label\n" + BODY.replace(",", " "),
+    "numbered header": "0,1,2\n" + BODY,
+    "index": FRAME.to_csv(),
+    "index saved twice": pd.read_csv(io.StringIO(FRAME.to_csv())).to_csv(index=False),
+    "r's row names": FRAME.to_csv(index_label=False),
+    "other minus signs": CLEAN.replace("-2", "2-").replace("1.5", " +1.5 "),
+}
+
+
+def read(content, folder, name="data.csv", **options):
+    path = Path(folder) / name
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return validate(DatasetSpec, {"path": str(path), **options}).load()
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_file_as_people_save_it_reads_like_the_clean_one(form, tmp_path):
+    data = read(FORMS[form], tmp_path)
+    assert data.features.tolist() == FEATURES and data.target.tolist() == TARGET
+
+
+@pytest.mark.parametrize("form", ["title", "index", "no header", "cp1252", "decimal commas", "comments"])
+def test_what_was_assumed_is_said(form, tmp_path):
+    assert read(FORMS[form], tmp_path).notes and not read(CLEAN, tmp_path, "clean.csv").notes
+
+
+def test_columns_by_name_or_position(tmp_path):
+    for target in ("SIZE ", 0, -3):
+        data = read(FORMS["index"], tmp_path, target=target, ignore="Poids_É")
+        assert data.target.tolist() == [1.5, 0.25, 3, 4] and data.features.ravel().tolist() == TARGET
+    assert read(CLEAN, tmp_path, target=0).find("label") == read(CLEAN, tmp_path, target=0).find(2) == [1]
+
+
+@pytest.mark.parametrize(
+    ("one", "zero"), [("2", "1"), ("yes", "no"), ("R", "M"), ("TRUE", "False"), ("+1", "-1.0"), ("1", "1-")]
+)
+def test_any_two_labels(one, zero, tmp_path):
+    text = CLEAN.replace(",1\n", f",{one}\t\n").replace(",0\n", f",{zero}\n")
+    assert read(text, tmp_path).signs()[0].tolist() == [1, -1, 1, -1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        *(
+            ("30", gap, "line 3, column 'poids é': .* is missing or infinite; set `missing: drop`")
+            for gap in ("", "?", "NA", "inf")
+        ),
+        ("30", "heavy", "line 3, column 'poids é': 'heavy' is not a number.*`ignore.*`categorical"),
+        ("30", "3_0", "is not a number"),
+        ("30,0", "30,7", "line 3, column 'label': 7 is a third label.*`classes"),
+        ("30,0", "30", "line 3: has 2 cells where the other rows have 3"),
+        (BODY, "", "no rows"),
+        (CLEAN, "a;b\n1.234;1\n2.000;0\n", "line 2, column 'a': .*decimals or thousands; set `decimal"),
+        (CLEAN, "a\tb\n1,234\t1\n2,000\t0\n", "decimals or thousands"),
+    ],
+)
+def test_faults_name_the_place_and_the_option(old, new, words, tmp_path):
+    with pytest.raises(InputError, match=f"data.csv.*{words}"):
+        read(CLEAN.replace(old, new) + "5,6,0\n" * (new == "30,7"), tmp_path).signs()
+
+
+def test_the_options_that_deal_with_faults(tmp_path):
+    gap = CLEAN.replace("0.25", "?")
+    assert read(gap, tmp_path, missing="drop").features[:, 0].tolist() == [1.5, 3, 4]
+    assert read(gap, tmp_path, missing="mean").features[1, 0] == pytest.approx(8.5 / 3)
+    assert read(CLEAN + "5,6,7\n", tmp_path, "b.csv", classes=[0, 7]).target.tolist() == [0, 0, 7]
+    colours = read("colour,y\nred,1\nblue,0\nred,0\n", tmp_path, "c.csv", categorical=["colour"])
+    assert colours.features.tolist() == [[0, 1], [1, 0], [0, 1]] and colours.find("colour") == [0, 1]
+    assert read("a;b\n1.234;1\n2.000,5;0\n", tmp_path, "d.csv").features.ravel().tolist() == [1234, 2000.5]
+
+
+@given(st.integers(0, 10**6), st.sampled_from([",", ";", "\t", " "]), st.booleans(), st.booleans())
+def test_what_pandas_writes_is_read_to_the_last_bit(seed, delimiter, header, comma):
+    rng = np.random.default_rng(seed)
+    values = rng.normal(size=rng.integers(2, 7, 2)) * 10.0 ** rng.integers(-8, 8)
+    text = (
+        pd.DataFrame(values)
+        .add_prefix("c")
+        .to_csv(sep=delimiter, header=header, index=False, decimal=".,"[comma])
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        data = read(text, folder)
+    assert np.array_equal(np.column_stack([data.features, data.target]), values)
+
+
+@given(st.text('01.,;:#"a \t\n-', max_size=40) | st.binary(max_size=40))
+def test_anything_is_read_or_refused_by_name(content):
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            assert len(read(content, folder).target)
+        except InputError as error:
+            assert "data.csv" in str(error)
+
+
+def test_npz_and_mat_files(tmp_path):
+    np.savez(tmp_path / "a.npz", X=FEATURES, y=TARGET)
+    np.savez_compressed(tmp_path / "b.npz", table=FRAME.to_numpy())
+    savemat(tmp_path / "c.mat", {"X": sparse.csc_array(np.array(FEATURES)), "Y": np.array(TARGET)[:, None]})
+    savemat(tmp_path / "d.mat", {"X": FEATURES})
+    (tmp_path / "d.targets").write_text("1\n0\n1\n0\n")
+    for name in ("a.npz", "b.npz", "c.mat", "d.mat"):
+        data = DatasetSpec(path=str(tmp_path / name)).load()
+        assert (
+            sparse.csr_array(data.features).toarray().tolist() == FEATURES and data.target.tolist() == TARGET
+        )
+
+
+@pytest.mark.parametrize(
+    ("arrays", "words"),
+    [
+        ({"X": np.array([[{}]]), "y": [1]}, "plain numeric arrays"),
+        ({"X": [[1, np.nan]], "y": [1]}, "row 1, column 1: is missing"),
+        ({"X": FEATURES, "y": [1, 0]}, "4 rows of features but 2 targets"),
+    ],
+)
+def test_bad_arrays(arrays, words, tmp_path):
+    np.savez(tmp_path / "a.npz", **arrays)
+    with pytest.raises(InputError, match=words):
+        DatasetSpec(path=str(tmp_path / "a.npz")).load()
+
+
+def test_a_cut_archive(tmp_path):
+    with pytest.raises(InputError, match="damaged or cut short"):
+        read(gzip.compress(CLEAN.encode())[:-9], tmp_path)

@@ -1,0 +1,169 @@
+"""Kills, crashes, hangs, parallel jobs and a cluster, with real processes."""
+
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+from support import numbers, write
+
+import saddlebench as sb
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+
+MANY = """
+problem: {kind: "mine.py:counted", dataset: {path: d.csv}}
+solvers: [pure_cd, pdhg, "mine.py:slow"]
+reference: none
+replications: 100
+stop: {iterations: 5}
+"""
+MINE = """
+import ctypes, os, time
+import saddlebench as sb
+from saddlebench.data.spec import DatasetSpec
+
+def counted(rng, dataset: DatasetSpec):
+    with open(os.environ["BUILDS"], "a") as log:
+        log.write(f"{dataset.load().source}\\n")
+    return sb.LinearModel(dataset.load().features, rng.normal(size=3), l2=1)
+
+def slow(problem, pause=0.01):
+    print("solvers may print")
+    while True:
+        time.sleep(pause)
+        yield sb.Iterate(*problem.start())
+
+def hangs(problem):
+    ctypes.PyDLL(None).sleep(600)  # holding the interpreter's lock
+
+def crashes(problem):
+    os.kill(os.getpid(), 9)
+
+def raises(problem):
+    return 1 / 0
+"""
+
+
+@pytest.fixture
+def config(here, monkeypatch):
+    monkeypatch.setenv("BUILDS", str(here / "builds"))
+    write("mine.py", MINE), write("d.csv", "1,2,0\n3,1,1\n0,5,1\n")
+    return write("c.yaml", MANY)
+
+
+def start(*arguments):
+    command = [sys.executable, "-m", "saddlebench", "run", *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+
+
+def wait_until(condition):
+    for _ in range(1200):
+        if condition():
+            return
+        time.sleep(0.05)
+    pytest.fail("waited for a minute")
+
+
+def gone(processes):
+    def alive(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+
+    return not any(map(alive, processes))
+
+
+def test_twenty_kills_lose_no_finished_run_and_leave_no_worker(cli, config):
+    cli("run", config, "--out", "whole")
+    assert len(Path("builds").read_text().splitlines()) == 100
+    rng, reported = random.Random(0), 0
+    for attempt in range(20):
+        with start(config, "--out", "killed", "--jobs", 1 + attempt % 2) as command:
+            reported += sum(command.stdout.readline().startswith("[") for _ in range(rng.randrange(5)))
+            time.sleep(rng.uniform(0, 0.03))
+            workers = psutil.Process(command.pid).children()
+            command.send_signal(signal.SIGKILL if attempt % 5 else signal.SIGINT)
+        assert command.returncode != 0
+        wait_until(lambda workers=workers: gone(workers))
+        assert not reported or len(sb.load_results("killed").summary) >= reported
+    assert "runs are stored" in cli("plot", "killed", "--format", "png")
+    with start(config, "--out", "killed", "--jobs", 2) as command:
+        command.stdout.readline(), command.stdout.readline()
+        psutil.Process(command.pid).children()[0].kill()
+        command.stdout.read()
+    assert command.returncode == 0 and not list(Path("killed").rglob("*.partial"))
+    pd.testing.assert_frame_equal(numbers("killed"), numbers("whole"))
+
+
+def test_a_solver_that_hangs_crashes_or_raises_costs_only_its_run(cli, config):
+    solvers = "solvers=[mine.py:hangs, mine.py:crashes, mine.py:raises, pdhg]"
+    printed = cli(
+        "run", config, "--set", solvers, "--set", "replications=1", "--set", "stop.seconds=0.5", status=1
+    )
+    summary = sb.load_results("results/c").summary
+    assert summary.status.tolist() == ["time_limit", "failed", "failed", "iteration_limit"]
+    for text in (printed, Path("results/c/report.html").read_text()):
+        assert all(words in text for words in ("was killed", "process died", "ZeroDivisionError"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs the kernel's help")
+def test_a_hung_worker_dies_with_its_command(config):
+    with start(config, "--set", "solvers=[pdhg, mine.py:hangs]") as command:
+        command.stdout.readline(), command.stdout.readline()
+        time.sleep(0.3)
+        workers = psutil.Process(command.pid).children()
+        command.kill()
+    assert workers
+    wait_until(lambda: gone(workers))
+
+
+def test_a_cluster_gives_the_same_numbers_although_a_worker_is_killed(cli, config, here):
+    pytest.importorskip("distributed")
+    cli("run", config, "--out", "serial")
+    Path("builds").unlink()
+    (here / "far").mkdir()
+    common = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "../s.json",
+    ]
+
+    def dask(*arguments):
+        return subprocess.Popen(
+            [sys.executable, "-m", "dask", *arguments, *common], cwd="far", stderr=subprocess.DEVNULL
+        )
+
+    processes = [dask("scheduler", "--port", "0")]
+    try:
+        wait_until(lambda: Path("s.json").exists() and Path("s.json").read_text().strip().endswith("}"))
+        processes += [dask("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
+        workers = [psutil.Process(each.pid) for each in processes[1:]]
+        with start(
+            config, "--out", "spread", "--scheduler", json.loads(Path("s.json").read_text())["address"]
+        ) as command:
+            for _ in range(8):
+                command.stdout.readline()
+            victim = next(each for each in workers if each.children())
+            victim.kill()
+            command.stdout.read()
+        assert command.returncode == 0
+        wait_until(lambda: not any(each.children() for each in workers if each is not victim))
+    finally:
+        for each in processes:
+            each.kill()
+            each.wait()
+    pd.testing.assert_frame_equal(numbers("spread"), numbers("serial"))
+    sources = Path("builds").read_text().splitlines()
+    assert 100 <= len(sources) <= 101 and str(here / "d.csv") not in sources  # workers read their own copies

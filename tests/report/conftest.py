@@ -1,0 +1,37 @@
+import json
+
+import pytest
+
+from saddlebench.experiment.config import load_config
+from saddlebench.experiment.plan import make_plan
+from saddlebench.experiment.results import Results
+from saddlebench.experiment.store import Store
+from saddlebench.experiment.tasks import Outcome
+from saddlebench.report.study import Study
+
+
+@pytest.fixture
+def invent(here):
+    """Stores made-up runs whose error is scale(run) * k^-power(run), so that every figure is known exactly."""
+
+    def make(curve, claims=(), folder="made", **config):
+        defaults = {"name": "made", "problem": {"kind": "qcqp", "n": [2, 3]}, "replications": 2}
+        (here / "made.yaml").write_text(json.dumps(defaults | config))
+        (here / "made.claims.yaml").write_text(
+            json.dumps({"claims": [{"source": "", "claim": ""} | c for c in claims]})
+        )
+        plan = make_plan(load_config("made.yaml"))
+        store = Store(here / folder, plan)
+        store.open(fresh=True)
+        for run in plan.runs:
+            scale, power = curve(run)
+            rows = [
+                {"iteration": k, "oracle_calls": 2 * k, "seconds": k / 1000, "objective": 1.0}
+                | {"rel_error": scale * k**-power, "infeasibility": 0.0, "residual": 1.0}
+                for k in (1, 10, 100, 200, 500, 1000)
+            ]
+            fields = rows[-1] | {"status": "iteration_limit", "iterations": 1000, "reference_accuracy": 1e-10}
+            store.save(Outcome(run.key, fields, rows, {}))
+        return Study([Results(here / folder)])
+
+    return make

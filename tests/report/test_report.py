@@ -1,0 +1,198 @@
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from saddlebench.report import tables
+from saddlebench.report.curves import progress
+from saddlebench.report.race import Race
+from saddlebench.report.style import styles
+from saddlebench.report.verdicts import judge
+
+THREE = [
+    {"method": "apd", "label": "slow"},
+    {"method": "apdb", "label": "fast"},
+    {"method": "pegm", "label": "exact"},
+]
+NASTY = [
+    "=1+1 <b>$x^$ 5% & _a_ {b}",
+    "../../up</script><script>document.title='broken'</script>",
+    "_under|bar",
+]
+
+
+def powers(run):
+    return 1 + run.replication, {"slow": 1, "fast": 2, "exact": 5}.get(run.solver.label, 3)
+
+
+def test_curves_rates_and_tables(invent):
+    paper = {"slow": {"n=2": {"rel_error": [0.25, 0.5]}}}
+    study = invent(
+        powers,
+        solvers=THREE,
+        tables=[{"name": "t", "at": [10, 1000], "measure": "rel_error", "paper": paper}],
+    )
+    curve = progress(study.of("n=2", "slow"), "rel_error", "oracle_calls")
+    assert (curve.x[1], curve.low[1], curve.mean[1], curve.high[1]) == pytest.approx((20, 0.1, 0.15, 0.2))
+    assert tables.rates(study).data.slope[:2].tolist() == pytest.approx([-1, -2])
+    rows = tables.checkpoints(study, study.tables[0]).rows
+    assert rows[0] == ["slow", "n=2", "10", "1.5e-01 (2.5e-01)"] and rows[-1][-1] == "<1e-10"
+
+
+def test_profiles_and_shifted_means_charge_the_unsolved(invent):
+    race = Race.of(invent(powers, solvers=THREE, stop={"seconds": 7}), "seconds", 1.5e-4)
+    assert race.costs[:, :2].tolist() == [[np.inf, np.inf], [0.1, 0.2], [0.01, 0.01]]
+    assert race.shifted_means(1.0) == pytest.approx([7, np.sqrt(1.1 * 1.2) - 1, 0.01])
+    factors, shares = race.profile()
+    assert factors[:3] == pytest.approx([1, 10, 20]) and shares[:, :3].tolist() == [
+        [0, 0, 0],
+        [0, 0.5, 1],
+        [1, 1, 1],
+    ]
+
+
+def test_a_tuned_grid_is_shown_by_its_best_member_on_each_instance(invent):
+    def curve(run):
+        return 1 + abs(run.solver.options["balance"] - run.instance.options["n"]), 1
+
+    study = invent(curve, solvers=[{"method": "apd", "balance": [1, 2, 3, 4], "best_of": "rel_error"}])
+    assert list(study.solvers) == ["apd"] and len(study.stored) == 16
+    assert study.chosen == {("n=2", "apd"): "apd balance=2", ("n=3", "apd"): "apd balance=3"}
+
+
+@pytest.mark.parametrize(
+    ("claim", "words"),
+    [
+        ({"solver": "fast", "beats": "slow"}, "reproduced"),
+        ({"solver": "fast", "beats": ["slow", "exact"]}, "not reproduced"),
+        ({"solver": "fast", "beats": "slow", "at": 1}, "not reproduced"),
+        ({"solver": "slow", "beats": "fast", "reach": 1e-9}, "not reproduced"),
+        ({"solver": "fast", "reach": 1e-3, "between": [200, 200]}, "reproduced"),
+        ({"solver": "fast", "slope": [10, 1000], "between": [-2.01, -1.99]}, "reproduced"),
+        ({"solver": "slow", "ratio_to": "fast", "at": 10, "between": [9.9, 10.1]}, "reproduced"),
+        ({"solver": "slow", "at": 1, "near": {"n=2": 1.4, "n=3": 2}, "within": 0.2}, "not reproduced"),
+        ({"table": "t", "within": 2}, "reproduced"),
+        ({"table": "t", "within": 1.2}, "not reproduced"),
+        ({"solver": "absent", "beats": "slow"}, "not run"),
+        ({"at": 7, "between": [0, 1]}, "not run"),
+        ({"not_run": "no data"}, "not run"),
+    ],
+)
+def test_verdicts_follow_from_the_results(invent, claim, words):
+    table = {
+        "name": "t",
+        "at": [10],
+        "measure": "rel_error",
+        "paper": {"slow": {"n=2": {"rel_error": [0.1]}}},
+    }
+    study = invent(powers, [claim], solvers=THREE, tables=[table])
+    assert judge(study, study.claims.claims[0]).words == words
+
+
+def test_a_stand_in_or_a_tie_below_the_floor_never_counts_as_reproduced(invent):
+    claim = {"solver": "fast", "beats": "slow"}
+    study = invent(powers, [claim], solvers=THREE, stand_in="other data")
+    assert judge(study, study.claims.claims[0]).words == "on a stand-in: holds"
+    study = invent(lambda run: (1e-12, powers(run)[1]), [claim], solvers=THREE)
+    assert judge(study, study.claims.claims[0]).words != "reproduced"
+
+
+def test_a_solver_keeps_its_style_and_no_two_share_one(invent):
+    first = styles(invent(powers, solvers=THREE).solvers)
+    second = styles(
+        invent(powers, solvers=[THREE[2], {"method": "lalm", "beta": list(range(1, 13))}, THREE[0]]).solvers
+    )
+    assert (first["slow"], first["exact"]) == (second["slow"], second["exact"]) and len(
+        set(second.values())
+    ) == 14
+
+
+def nasty_report(invent, cli):
+    solvers = [entry | {"label": label} for entry, label in zip(THREE, NASTY, strict=True)]
+    invent(
+        powers, solvers=solvers, figures=[{"name": "../../fig", "title": "$\\bad{", "measure": "rel_error"}]
+    )
+    cli("plot", "made", "--format", "svg")
+
+
+def test_users_text_stays_text(invent, cli, here):
+    nasty_report(invent, cli)
+    assert {path.name for path in here.iterdir()} == {"made", "made.yaml", "made.claims.yaml"}
+    assert (
+        len(list(Path("made/traces").iterdir())) == 12
+        and "_under|bar" in Path("made/figures/fig.svg").read_text()
+    )
+    for name in ("summary.csv", "tables/overview.csv"):
+        assert pd.read_csv(f"made/{name}").solver[0] == "'" + NASTY[0]
+    assert (
+        r"\textless{}b\textgreater{}\$x\textasciicircum{}\$ 5\% \& \_a\_ \{b\}"
+        in Path("made/tables/overview.tex").read_text()
+    )
+    assert r"| \_under\|bar |" in Path("made/tables/overview.md").read_text()
+
+
+def test_two_folders_are_compared(invent, cli):
+    invent(powers, solvers=THREE, folder="old"), invent(powers, solvers=THREE, folder="new")
+    cli("plot", "old", "new", "--solver", "fast", "--axis", "n", "--format", "svg")
+    assert pd.read_csv("results/comparison/tables/ranking.csv").solver.tolist() == [
+        "fast [old]",
+        "fast [new]",
+    ]
+    assert "fast [new]" in Path("results/comparison/figures/rel_error-n.svg").read_text()
+
+
+@pytest.fixture
+def browser():
+    binary, driver = (
+        shutil.which("chromium") or shutil.which("chromium-browser"),
+        shutil.which("chromedriver"),
+    )
+    if not (binary and driver):
+        pytest.skip("needs chromium and chromedriver on the PATH")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = binary
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
+    for flag in [
+        *flags.split(),
+        "disable-sync",
+        "host-resolver-rules=MAP * ~NOTFOUND",
+        "window-size=1200,1400",
+    ]:
+        options.add_argument(f"--{flag}")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+        yield opened
+
+
+def test_the_report_works_offline_in_a_browser(browser, invent, cli, here):
+    from selenium.webdriver import ActionChains
+    from selenium.webdriver.support.ui import Select, WebDriverWait
+
+    def chart(expression):
+        return browser.execute_script(f"const chart = document.querySelector('.curves'); return {expression}")
+
+    nasty_report(invent, cli)
+    browser.get((here / "made" / "report.html").as_uri())
+    legend = WebDriverWait(browser, 30).until(
+        lambda _: browser.find_elements("css selector", ".curves .legendtext")
+    )
+    assert [entry.text for entry in legend] == NASTY and browser.title.startswith("made")
+    assert browser.find_element("class name", "answer").text.startswith(NASTY[0] + " reaches 1e-06 first")
+    ActionChains(browser).click(browser.find_element("css selector", ".curves .legendtoggle")).perform()
+    WebDriverWait(browser, 30).until(lambda _: chart("chart._fullData[1].visible") == "legendonly")
+    Select(browser.find_element("name", "axis")).select_by_visible_text("oracle calls")
+    Select(browser.find_element("name", "measure")).select_by_visible_text("residual")
+    assert chart("[chart.data[3].x[0], chart.data[3].y[2], chart._fullData[1].visible]") == [
+        2,
+        1,
+        "legendonly",
+    ]
+    assert not browser.execute_script(
+        "return performance.getEntriesByType('resource')"
+    ) and not browser.get_log("browser")

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from support import build
+
+import saddlebench as sb
+from benchmarks.instances import conic_error, varied
+
+EYE, NONE = np.eye(2), np.zeros((2, 2))
+
+
+@pytest.mark.parametrize("seed", range(2000, 2060))
+def test_one_set_of_defaults_converges_and_is_right(seed):
+    problem = varied(seed)
+    result = sb.solve(problem)
+    assert result.status == "converged" and result.trace.infeasibility.iloc[-1] <= 1e-6
+    if len(result.x) * len(result.y) < 1500:  # beyond that, Clarabel takes seconds
+        assert not conic_error(problem, result) > 1e-6
+
+
+@pytest.mark.parametrize("newton", [True, False])
+@pytest.mark.parametrize("scale", [1e-4, 1, 1e4])
+@pytest.mark.parametrize(
+    ("A", "b", "c", "bound"),
+    [
+        ([EYE, EYE], [[1, 0], [0, 0]], [-1e-3], 10),  # |x|^2 < 0
+        ([NONE, NONE, NONE], [[0, 1], [1, 0], [-1, 0]], [-1e-3, 0], 10),  # x < 0 <= x
+        ([EYE, EYE, EYE], [[0, 0], [1, 0], [-1, 0]], [-0.1, -0.1], 10),  # two discs apart
+        ([NONE, [[1, 0], [0, 0]]], [[0, -1e-3], [0, 0]], [1], np.inf),  # unbounded along a line
+        ([NONE, [[1, 0], [0, 0]]], [[-1, 0], [0, -1]], [0], np.inf),  # unbounded along a parabola
+    ],
+)
+def test_it_never_converges_without_a_solution(A, b, c, bound, scale, newton):
+    problem = sb.QCQP(scale * np.array(A), scale * np.array(b), scale * np.array(c), -bound, bound)
+    assert sb.solve(problem, iterations=1500, newton=newton).status in ("iteration_limit", "diverged")
+
+
+def test_a_tiny_constraint_is_not_mistaken_for_a_satisfied_one():
+    problem = sb.QCQP([1e4 * EYE, NONE], [[-1e4, 0], [1e-4, 0]], [0.995e-4])
+    assert sb.solve(problem).objective == pytest.approx(1e4 * (0.995**2 / 2 - 0.995), rel=1e-6)
+
+
+def test_a_qcqp_without_constraints_and_with_a_fixed_variable():
+    result = sb.solve(sb.QCQP([EYE], [[-3, 1]], [], lower=[0, 2], upper=[np.inf, 2]))
+    assert result.status == "converged" and result.x == pytest.approx([3, 2], abs=1e-5)
+
+
+def test_newton_rescues_what_first_order_steps_find_hard():
+    problem = build("kernel_svm", dataset="heart", kernels=["linear"], C=1e3)
+    assert sb.solve(problem, iterations=300).status == "converged"
+    assert sb.solve(problem, iterations=300, newton=False).status == "iteration_limit"
+    assert (
+        sb.solve(build("worst_case_logistic", dataset="heart", standardize=False), iterations=300).status
+        == "converged"
+    )
+
+
+def test_it_needs_far_fewer_oracle_calls_than_apd_and_repeats_itself():
+    problem = build("kernel_svm", dataset="sonar")
+    first, again = sb.solve(problem), sb.solve(problem)
+    assert 10 * first.oracle_calls < sb.solve(problem, "apd").oracle_calls and np.array_equal(
+        first.x, again.x
+    )
