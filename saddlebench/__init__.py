@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from saddlebench.version import __version__
 
 if TYPE_CHECKING:
+    from saddlebench.data.spec import DatasetSpec
     from saddlebench.errors import InputError
     from saddlebench.experiment.results import load_results
     from saddlebench.numerics.cones import NonNegativeCone, SecondOrderCone, SemidefiniteCone, ZeroCone
@@ -26,6 +27,7 @@ __all__ = [
     "Ball",
     "Box",
     "ConicProblem",
+    "DatasetSpec",
     "FairRegression",
     "InputError",
     "Iterate",
@@ -48,6 +50,7 @@ __all__ = [
 
 # Names load on first use, so that the command line starts without NumPy.
 _HOMES = {
+    "data.spec": ["DatasetSpec"],
     "errors": ["InputError"],
     "experiment.results": ["load_results"],
     "problems.kernel_svm": ["KernelSVM"],

@@ -15,7 +15,13 @@ from saddlebench.problems.registry import FAMILIES
 from saddlebench.solvers.registry import METHODS, fitting
 
 OPTION_HEADER = ["option", "takes", "default", "meaning"]
-_SHARED = {"output": "report the last iterate or the method's weighted mean"}
+_SHARED = {
+    "output": "report the last iterate or the method's weighted mean",
+    "dataset": "a name, or {path: FILE}",
+    "standardize": "scale each column to unit variance, and centre it unless the data is sparse",
+    "train_fraction": "the share of rows to use",
+    **dict.fromkeys(["lambda", "lambda1", "lambda2"], "as in the objective"),
+}
 
 
 def headline(function: Callable[..., Any]) -> str:

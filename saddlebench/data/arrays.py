@@ -73,10 +73,10 @@ def read_arrays(raw: bytes, source: str, reading: Reading, targets: Path | None)
         if reading.target not in arrays:
             raise InputError(f"{source}: {unknown('array', reading.target, arrays)}")
         target = arrays[reading.target]
-    elif "target" not in reading.model_fields_set and (named or targets):
+    elif reading.target is None and (named or targets):
         target = np.array(read_text(targets).split()) if targets and not named else arrays[named[0]]
     else:
-        left_out.add(column := find_column(reading.target, names, source))
+        left_out.add(column := find_column(-1 if reading.target is None else reading.target, names, source))
         target = features[:, [column]]
         notes.append(f"the target is column {column} of {chosen[0]}")
     target = _as_target(target, features.shape[0], source)

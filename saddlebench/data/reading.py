@@ -20,7 +20,7 @@ Columns = Annotated[tuple[Column, ...], BeforeValidator(_listed)]
 class Reading(Options):
     """Columns go by name, or by position from 0. None means that the file decides."""
 
-    target: Column = -1
+    target: Column | None = None  # the last column
     ignore: Columns = ()
     categorical: Columns = ()  # each becomes one 0/1 column per value
     missing: Literal["error", "drop", "mean"] = "error"  # infinities count as missing

@@ -28,7 +28,7 @@ def read_table(raw: bytes, source: str, reading: Reading) -> Dataset:
     text, assumed = decode(raw, reading.encoding)
     cells = cut(text, source, reading)
     notes = ["not UTF-8, so read as Windows-1252 (else set `encoding`)"] * assumed + cells.notes
-    target = find_column(reading.target, cells.names, source)
+    target = find_column(-1 if reading.target is None else reading.target, cells.names, source)
     ignored = {find_column(column, cells.names, source) for column in reading.ignore}
     categorical = {find_column(column, cells.names, source) for column in reading.categorical}
     used = [j for j in range(len(cells.names)) if j != target and j not in ignored]
@@ -37,7 +37,7 @@ def read_table(raw: bytes, source: str, reading: Reading) -> Dataset:
     numeric = [j for j in (*used, target) if j not in categorical]
     decimal = reading.decimal or _decimal_mark(cells, numeric, source)
     notes += ["commas are decimal marks"] * (decimal == "," and not reading.decimal)
-    if isinstance(reading.target, int) and (reading.target != -1 or ignored):
+    if isinstance(reading.target, int):
         notes.append(f"the target is the column {cells.names[target]!r}")
     table = _Table(cells, source, decimal, reading.missing)
     blocks = [table.indicators(j) if j in categorical else table.feature(j)[:, None] for j in used]

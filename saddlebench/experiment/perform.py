@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from saddlebench.errors import InputError
+from saddlebench.experiment.plugins import Source
 from saddlebench.experiment.tasks import Instance, Outcome, Rules, Run
 from saddlebench.numerics import threads
+from saddlebench.options import validate
 from saddlebench.problems.base import Reference, SaddleProblem
 from saddlebench.solvers.clock import Alarm
 from saddlebench.solvers.conic import ConicFailure
@@ -25,6 +27,15 @@ def build_problem(instance: Instance, seed: int, replication: int) -> SaddleProb
     if not isinstance(problem, SaddleProblem):
         raise InputError(f"{instance.family.name} must return a problem, not {type(problem).__name__}")
     return problem
+
+
+def stored_problem(described: dict[str, Any], seed: int, replication: int) -> SaddleProblem:
+    """From its entry in a manifest. Only built-in families: opening results never runs a user's code."""
+    if described["file"]:
+        raise InputError(f"{described['kind']} is a family of your own; build it yourself and use `solution`")
+    source = Source(described["kind"])
+    options = validate(source.family().options, described["options"])
+    return build_problem(Instance("", source, dict(options), {}), seed, replication)
 
 
 @dataclass(frozen=True)

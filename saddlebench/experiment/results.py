@@ -45,6 +45,29 @@ class Results:
         with np.load(self._file("solutions", instance, solver, replication)) as stored:
             return stored["x"], stored["y"]
 
+    def model(self, instance: str | None = None, solver: str | None = None, replication: int = 0) -> Any:
+        """The fitted model of one run, which predicts. It reads the data again, so that must be unchanged."""
+        from saddlebench.experiment.perform import stored_problem
+
+        (x, y), last = (
+            self.solution(instance, solver, replication),
+            self.trace(instance, solver, replication).iloc[-1],
+        )
+        described = self.manifest["instances"][self._choose("instance", instance)]
+        problem = stored_problem(described, self.manifest["config"]["seed"], replication)
+        same = (x.shape, y.shape) == tuple(each.shape for each in problem.start())
+        if not (
+            same
+            and np.isclose(
+                problem.in_own_sense(problem.objective(problem.at(x), y)),
+                last.objective,
+                rtol=1e-9,
+                atol=1e-12,
+            )
+        ):
+            raise InputError(f"{self.folder}: the data has changed since this run; run the config again")
+        return problem.model(x, y)
+
     @cached_property
     def files(self) -> dict[str, dict[str, Path]]:
         """The traces and the solutions, each by the `key` column of the summary."""

@@ -151,6 +151,7 @@ def _manifest(plan: Plan) -> dict[str, Any]:
         "instances": {
             each.name: {
                 "kind": each.family.name,
+                "file": each.family.path,
                 "options": resolved(each.options),
                 "varied": plain(each.varied),
             }

@@ -133,6 +133,10 @@ class SaddleProblem(ABC):
         """With Trait.CONIC_FORM."""
         raise NotImplementedError
 
+    def conic_entries(self) -> float:
+        """Roughly the work that the conic form means, in entries of dense matrices."""
+        return 0.0
+
     def exact_solution(self) -> tuple[Vector, Vector, str] | None:
         """(x, y, how it was found), where the family has a better reference than a conic solver."""
         return None

@@ -131,6 +131,9 @@ class KernelSVM(SaddleProblem):
     def quadratics(self) -> Quadratics:
         return Quadratics.largest_form(self.hessians, self.linear, 2.0 * self.lam, 0.0, self.C, self.signs)
 
+    def conic_entries(self) -> float:
+        return self.hessians.count * self.hessians.n**2
+
     def conic_form(self) -> ConicForm:
         import cvxpy as cp
         from scipy import sparse

@@ -81,6 +81,9 @@ class LinearModel(SaddleProblem):
             return -self.h.value(y) - self.f.conjugate(-slope)
         return -self.h.value(y * (self.l1 / max(self.l1, np.abs(slope).max())))
 
+    def conic_entries(self) -> float:
+        return self.A.size * (1 if isinstance(self.h, SquaredLoss) else 100)  # a cone per row is slow
+
     def conic_form(self) -> ConicForm:
         import cvxpy as cp
 

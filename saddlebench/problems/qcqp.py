@@ -111,6 +111,9 @@ class QCQP(Constrained):
             self.stack, self.b, self.c, zeros, self.f.modulus, box.lower, box.upper, zeros, False
         )
 
+    def conic_entries(self) -> float:
+        return self.stack.count * self.stack.n**2
+
     def conic_form(self) -> ConicForm:
         import cvxpy as cp
 

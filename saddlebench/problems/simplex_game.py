@@ -51,6 +51,9 @@ class SimplexGame(SaddleProblem):
             step = min(float(move @ move) / curvature, 1e6) if curvature > 0 else step
         return row | {"gap": row["objective"] - lower}
 
+    def conic_entries(self) -> float:
+        return 100 * self.Z.size  # a cone per row is slow
+
     def conic_form(self) -> ConicForm:
         import cvxpy as cp
 

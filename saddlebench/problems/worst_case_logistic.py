@@ -80,6 +80,9 @@ class WorstCaseLogistic(SaddleProblem):
         ).x
         return row | {"gap": row["objective"] - self.lower_bound(self.at(best), y)}
 
+    def conic_entries(self) -> float:
+        return 100 * self.Z.size  # a cone per row is slow
+
     def conic_form(self) -> ConicForm:
         import cvxpy as cp
 

@@ -100,7 +100,8 @@ def winners(study: Study, target: float) -> Sheet:
             data.append({"instance": instance, "accuracy": level, "solver": first, "seconds": times[first]})
         rows += [cells] * bool(solvers)
     header = ["instance", *(f"first to {level:.0e}" for level in levels)]
-    note = "By median seconds to the first recorded iterate whose objective error and infeasibility are that small."
+    note = "By median seconds to the first recorded iterate whose objective error and infeasibility are that small. "
+    note += "A conic solver shows only where it ends, unless it has `history: true`."
     frame = pd.DataFrame(data, columns=["instance", "accuracy", "solver", "seconds"])
     return Sheet("winners", "Who got there first", header, rows, frame, len(header), note)
 

@@ -21,22 +21,24 @@ GOOD_ENOUGH = 1e-9  # `auto` asks no further solver once a reference is this acc
 USELESS = 1e-3
 _TOLERANCE = 1e-12
 _SCS_ITERATIONS = 10_000
+_MOST_ENTRIES = 2e7  # beyond this a conic solve takes many minutes
 
 
 def find_reference(problem: SaddleProblem, choice: str = "auto") -> Reference:
-    """`choice` is a conic solver, or `auto`: the family's exact solution, else MOSEK, else a free solver."""
+    """`choice` is a conic solver, or `auto`: the first of these that is accurate enough.
+
+    They are the family's exact solution, MOSEK, the free conic solvers and, where all fall short, our own.
+    """
     if choice == "auto":
         with threads.limited(1):
             exact = problem.exact_solution()
         if exact and (reference := _checked(problem, *exact)).accuracy <= GOOD_ENOUGH:
             return reference
-    if Trait.CONIC_FORM not in problem.traits:
-        raise ConicFailure("no reference: the problem has no conic form")
-    names = ("mosek", *problem.reference_solvers) if choice == "auto" else (choice,)
+    names = ("mosek", *problem.reference_solvers, "auto") if choice == "auto" else (choice,)
     fingerprint = problem.fingerprint()
     if fingerprint is None:
         return _solve(problem, names)
-    key = digest(fingerprint, [(name, unavailable(name)) for name in names], _TOLERANCE, __version__)
+    key = digest(fingerprint, names, unavailable("mosek"), _TOLERANCE, __version__)
     path = cache_folder() / "references" / f"{key[:32]}.npz"
     try:
         with np.load(path) as stored:
@@ -57,11 +59,15 @@ def find_reference(problem: SaddleProblem, choice: str = "auto") -> Reference:
 def _solve(problem: SaddleProblem, names: tuple[str, ...]) -> Reference:
     found: list[Reference] = []
     notes: list[str] = []
-    for name in names:
-        if reason := unavailable(name):
-            notes.append(reason)
-            continue
+    conic, fallback = [name for name in names if name != "auto"], "auto" in names
+    if Trait.CONIC_FORM not in problem.traits:
+        conic, notes = [], ["the problem has no conic form"]
+    elif fallback and problem.conic_entries() > _MOST_ENTRIES:
+        conic, notes = [], ["too large for a conic solver, unless `reference` names one"]
+    for name in conic:
         try:
+            if reason := unavailable(name):
+                raise ConicFailure(reason)
             with threads.limited(1):
                 point = ConicSolver(problem, name).solve(
                     _TOLERANCE, _SCS_ITERATIONS if name == "scs" else None
@@ -69,15 +75,21 @@ def _solve(problem: SaddleProblem, names: tuple[str, ...]) -> Reference:
         except ConicFailure as failure:
             notes.append(str(failure))
             continue
-        reference = _sharpened(problem, _checked(problem, point.x, point.y, name))
-        if reference.accuracy < USELESS:
-            found.append(reference)
-        if reference.accuracy <= GOOD_ENOUGH:
+        found.append(_sharpened(problem, _checked(problem, point.x, point.y, name)))
+        if found[-1].accuracy <= GOOD_ENOUGH:
             break
-        notes.append(f"{DIALECTS[name].title} reached {reference.accuracy:.0e}")
-    if not found:
+        notes.append(f"{DIALECTS[name].title} reached {found[-1].accuracy:.0e}")
+    if fallback and not any(each.accuracy <= 1e-6 for each in found):
+        found.append(_own(problem, 1e-10, 20_000))
+    if not (found := [each for each in found if each.accuracy < USELESS]):
         raise ConicFailure(f"no reference: {'; '.join(notes)}")
     return replace(min(found, key=lambda reference: reference.accuracy), note="; ".join(notes))
+
+
+def _own(problem: SaddleProblem, tolerance: float, calls: int) -> Reference:
+    stop = Stop(tolerance=tolerance, oracle_calls=calls)
+    result = drive(problem, auto, validate(auto.options, {}), stop, Record(every=10**9))
+    return _checked(problem, result.x, result.y, "auto")
 
 
 def _checked(problem: SaddleProblem, x: np.ndarray, y: np.ndarray, solver: str) -> Reference:
@@ -93,10 +105,7 @@ def _sharpened(problem: SaddleProblem, reference: Reference) -> Reference:
     """
     if reference.accuracy <= GOOD_ENOUGH:
         return reference
-    stop = Stop(tolerance=_TOLERANCE, oracle_calls=2000)
-    other = drive(problem, auto, validate(auto.options, {}), stop, Record(every=10**9))
-    apart = abs(problem.in_own_sense(other.objective) - reference.objective) / max(
-        1.0, abs(reference.objective)
-    )
-    accuracy = max(apart + other.rows[-1]["residual"], problem.infeasibility(problem.at(reference.x)), 1e-15)
+    other = _own(problem, _TOLERANCE, 2000)
+    apart = abs(other.objective - reference.objective) / max(1.0, abs(reference.objective))
+    accuracy = max(apart + other.accuracy, problem.infeasibility(problem.at(reference.x)))
     return replace(reference, accuracy=accuracy) if accuracy < reference.accuracy else reference

@@ -109,6 +109,15 @@ def test_a_stored_sample_of_format_1_opens_whole(cli):
     assert Path("drawn/tables/early.tex").exists() and "reproduced" in Path("drawn/report.html").read_text()
 
 
+def test_a_stored_model_is_refused_once_its_data_has_changed(cli):
+    write("d.csv", "0,1\n1,3\n2,5\n")
+    cli("run", write("c.yaml", "problem: {kind: ridge, dataset: d.csv, lambda: 1e-9}\nsolvers: [auto]"))
+    assert sb.load_results("results/c").model().predict([[10]]) == pytest.approx([21])
+    write("d.csv", "0,1\n1,3\n2,50\n")
+    with pytest.raises(sb.InputError, match="data has changed"):
+        sb.load_results("results/c").model()
+
+
 def test_a_folder_without_results_is_named():
     with pytest.raises(sb.InputError, match="no manifest"):
         sb.load_results(SAMPLE.parent)

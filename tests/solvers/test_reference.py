@@ -43,6 +43,15 @@ def test_a_wrong_answer_is_not_believed(monkeypatch):
     assert found.solver == "clarabel" and "SCS reached" in found.note
 
 
+def test_without_a_usable_conic_form_our_own_solver_stands_in_and_says_so(monkeypatch):
+    problem = small_svm(C=0.3)
+    exact = find_reference(problem, "scs").objective
+    monkeypatch.setattr(reference, "_MOST_ENTRIES", 10)
+    found = find_reference(problem)
+    assert (found.solver, "too large" in found.note) == ("auto", True)
+    assert abs(found.objective - exact) / abs(exact) <= found.accuracy + 1e-11 < 1e-9
+
+
 def test_the_cache_goes_by_content_and_survives_damage(monkeypatch, tmp_path):
     monkeypatch.setenv("SADDLEBENCH_CACHE", str(tmp_path))
     solved, solve = [], reference._solve

@@ -16,7 +16,7 @@ function draw(element, traces, layout) {
       showlegend: true,
       legend: { uirevision: "kept" }, // a hidden solver stays hidden when the measure changes
     },
-    { responsive: true, displaylogo: false },
+    { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]] },
   );
 }
 

@@ -1,0 +1,37 @@
+"""The docs' examples run, their links lead somewhere, and the generated page is current."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+DOCS = ROOT / "docs"
+
+
+@pytest.mark.parametrize(
+    "page", ["python.md", "tutorial-data.md", "tutorial-solver.md", "tutorial-problem.md"]
+)
+def test_examples_run(page, cli, here, monkeypatch):
+    monkeypatch.syspath_prepend(here)
+    blocks, names = re.findall(r"```(\w+)\n(.*?)```", (DOCS / page).read_text(), flags=re.DOTALL), {}
+    assert blocks
+    for language, text in blocks:
+        if file := re.match(r"# (\S+\.\w+)\n", text):
+            Path(file[1]).write_text(text)
+        elif language == "console":
+            assert "converged" in cli(*shlex.split(text)[2:])
+        else:
+            exec(text, names)
+
+
+def test_the_options_page_is_current():
+    assert runpy.run_path(str(DOCS / "make_options.py"))["page"]() == (DOCS / "options.md").read_text()
+
+
+def test_links_lead_somewhere():
+    pages = [ROOT / "README.md", *DOCS.glob("*.md"), *ROOT.glob("results/published/*.md")]
+    links = [(page, link) for page in pages for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
+    assert links and not [(page.name, link) for page, link in links if not (page.parent / link).exists()]
