@@ -37,7 +37,7 @@ def reproduce(
         chapters.append(Chapter.of(file, study or absent[file.path]))
         say("")
     tally = write_verdicts(chapters, out)
-    print_table(tally.header, tally.rows, tally.names)
+    print_table(tally.header, tally.rows, tally.names, tally.note)
     say(f"Every claim and its verdict: {out / 'verdicts.html'}")
     if publish:
         _publish(chapters, out, publish)

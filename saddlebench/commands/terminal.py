@@ -36,7 +36,7 @@ def print_table(header: list[str], rows: list[list[str]], names: int, note: str 
     console().print("", table)
     if len(rows) > MAX_ROWS:
         say(f"... and {len(rows) - MAX_ROWS} more rows")
-    say(note.strip() + "\n" * bool(note))
+    say(f"{note.strip()}\n" if note else "")
 
 
 @contextmanager

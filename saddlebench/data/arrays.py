@@ -68,7 +68,7 @@ def read_arrays(raw: bytes, source: str, reading: Reading, targets: Path | None)
     )
     names, notes = [str(j) for j in range(features.shape[1])], []
     left_out = {find_column(column, names, source) for column in reading.ignore}
-    named = [name for name in _TARGETS if name in arrays] + list(arrays) * (len(arrays) == 1)
+    named = list(arrays) if len(arrays) == 1 else [name for name in _TARGETS if name in arrays]
     if isinstance(reading.target, str):
         if reading.target not in arrays:
             raise InputError(f"{source}: {unknown('array', reading.target, arrays)}")

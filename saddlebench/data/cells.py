@@ -127,7 +127,7 @@ def _without_prose(rows: list[Row], width: int) -> tuple[list[Row], list[str]]:
     while start < min(len(rows) - 1, 30) and is_title(rows[start][1], rows[start + 1][1]):
         start += 1
     left_out = sorted(comments | {line for line, _ in rows[:start]})
-    shown = ", ".join(map(str, left_out[:8])) + ", ..." * (len(left_out) > 8)
+    shown = ", ".join(map(str, left_out[:8])) + (", ..." if len(left_out) > 8 else "")
     return rows[start:], [f"line(s) {shown} taken for a title or comment"] if left_out else []
 
 

@@ -43,7 +43,7 @@ def read_libsvm(files: Sequence[tuple[str, bytes]], width: int | None = None) ->
         if features.nnz < counts.sum():
             row = np.flatnonzero(np.diff(features.indptr) != counts)[0]
             raise InputError(f"{files[parts[row]][0]}, line {lines[row]}: an index is repeated; keep one")
-    notes = ("feature indices count from 0",) * (first == 0)
+    notes = () if first else ("feature indices count from 0",)
     return Dataset(
         features, labels, source, lines=lines, parts=parts if len(files) > 1 else None, notes=notes
     )

@@ -27,7 +27,6 @@ _FLAGS = {"true": 1.0, "false": 0.0}
 def read_table(raw: bytes, source: str, reading: Reading) -> Dataset:
     text, assumed = decode(raw, reading.encoding)
     cells = cut(text, source, reading)
-    notes = ["not UTF-8, so read as Windows-1252 (else set `encoding`)"] * assumed + cells.notes
     target = find_column(-1 if reading.target is None else reading.target, cells.names, source)
     ignored = {find_column(column, cells.names, source) for column in reading.ignore}
     categorical = {find_column(column, cells.names, source) for column in reading.categorical}
@@ -36,16 +35,19 @@ def read_table(raw: bytes, source: str, reading: Reading) -> Dataset:
         raise InputError(f"{source}: no column is left for the features; shorten `ignore`")
     numeric = [j for j in (*used, target) if j not in categorical]
     decimal = reading.decimal or _decimal_mark(cells, numeric, source)
-    notes += ["commas are decimal marks"] * (decimal == "," and not reading.decimal)
-    if isinstance(reading.target, int):
-        notes.append(f"the target is the column {cells.names[target]!r}")
     table = _Table(cells, source, decimal, reading.missing)
     blocks = [table.indicators(j) if j in categorical else table.feature(j)[:, None] for j in used]
     labels, keep = table.target(target), ~table.dropped
     if not keep.any():
         raise InputError(f"{source}: every row has a missing value; `ignore` the columns that are empty")
-    notes += [f"{table.dropped.sum()} row(s) with missing values dropped"] * bool(table.dropped.any())
-    notes += [f"{table.filled} missing value(s) replaced by their column's mean"] * bool(table.filled)
+    remarks = {
+        "not UTF-8, so read as Windows-1252 (else set `encoding`)": assumed,
+        "commas are decimal marks": decimal == "," and not reading.decimal,
+        f"the target is the column {cells.names[target]!r}": isinstance(reading.target, int),
+        f"{table.dropped.sum()} row(s) with missing values dropped": table.dropped.any(),
+        f"{table.filled} missing value(s) replaced by their column's mean": table.filled,
+    }
+    notes = cells.notes + [remark for remark, applies in remarks.items() if applies]
     data = Dataset(
         np.hstack(blocks),
         labels,
@@ -117,7 +119,7 @@ class _Table:
 
     def gaps(self, j: int, absent: NDArray, can_fill: bool) -> None:
         if absent.any() and self.missing == "error":
-            remedy = "or `missing: mean` to fill them in, " * can_fill + "or correct the file"
+            remedy = "or `missing: mean` to fill them in" if can_fill else "or correct the file"
             reason = f"is missing or infinite; set `missing: drop` to leave out such rows, {remedy}"
             raise self.refuse(int(absent.argmax()), j, reason)
         if self.missing == "mean" and can_fill:

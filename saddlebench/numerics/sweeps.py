@@ -4,72 +4,79 @@ With A = S + S' stored as the rows of S, (Ax)_i is row i of S times x, plus (S'x
 date needs only that same row, so coordinates can be visited in any order without unpacking the matrices.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from saddlebench.numerics.arrays import Vector
-from saddlebench.numerics.jit import compiled, inlined
+from saddlebench.numerics.jit import compiled, inlined, prefetch
 from saddlebench.numerics.symmetric import PADDING
 
 SWEEPS = 4  # between two looks at the exact gradients
 _GAIN = 8.0  # how much of a constraint's violation one multiplier step would remove, as odds
 _MAX_SHARE = 0.3  # of a coordinate's curvature that a penalty may add
+_CACHED = 2 << 20  # doubles; a larger stack comes from main memory
+
+
+class Model(NamedTuple):
+    """Row i of S_l starts at data[l, starts[i]]. The other fields are those of `problems.Quadratics`."""
+
+    data: Vector
+    starts: NDArray
+    linear: Vector
+    lower: Vector
+    upper: Vector
+    balance: Vector
+    ridge: float
+    simplex: bool
+
+
+class State(NamedTuple):
+    x: Vector  # padded with zeros
+    transposed: Vector  # each S_l'x, plus that row's slope
+    rows: Vector  # the quadratics' values
+    multipliers: Vector  # the rows' weights and, last, the multiplier of the balance constraint
 
 
 @compiled
-def transposed_products(data: Vector, starts: NDArray, x: Vector) -> Vector:
+def transposed_products(model: Model, x: Vector) -> Vector:
     """Every S_l'x."""
-    out = np.zeros((len(data), len(x)))
-    for i in range(len(starts)):
-        for index in range(len(data) if x[i] else 0):
-            _add(out[index], data[index, starts[i] :], x[i], i)
+    out = np.zeros((len(model.data), len(x)))
+    for i, start in enumerate(model.starts):
+        for index in range(len(out) if x[i] else 0):
+            _add(out[index], model.data[index, start:], x[i], i)
     return out
 
 
 @compiled
-def descend(
-    data: Vector,
-    starts: NDArray,
-    columns: Vector,
-    ridge: float,
-    simplex: bool,
-    gradients: Vector,
-    x: Vector,
-    transposed: Vector,
-    rows: Vector,
-    multipliers: Vector,
-    seed: int,
-) -> int:
+def descend(model: Model, state: State, gradients: Vector, seed: int) -> int:
     """Some sweeps in random order, each followed by a multiplier step, in place. Returns the visits made.
 
-    `columns` holds the vectors linear, lower, upper and balance, and `gradients` those of the rows at x.
-    `x` is padded. `transposed` is S'x plus the rows' slopes, and `rows` are their values. `multipliers`
-    are the rows' weights and, last, that of the balance constraint.
+    `gradients` are those of the rows at x.
     """
     np.random.seed(seed)  # noqa: NPY002  (Numba's own generator, not NumPy's)
-    order = _unsettled(columns, ridge, gradients, x, multipliers)
-    penalties = _penalties(data, starts, columns, ridge, simplex, gradients, x, rows, multipliers, order)
-    scratch, sweeps = np.empty((3, len(data))), SWEEPS if x.any() else 1
+    order = _unsettled(model, state, gradients)
+    penalties, scratch = _penalties(model, state, gradients, order), np.empty((3, len(gradients)))
+    sweeps = SWEEPS if state.x.any() else 1  # at 0 the gradients say nothing about the penalties
     for _ in range(sweeps):
         for k in range(1, len(order)):
             other = int(np.random.random() * (k + 1))  # noqa: NPY002
             order[k], order[other] = order[other], order[k]
-        _sweep(
-            data, starts, columns, ridge, simplex, order, x, transposed, rows, multipliers, penalties, scratch
-        )
+        _sweep(model, state, order, penalties, scratch)
     return sweeps * len(order)
 
 
 @compiled
-def _unsettled(columns: Vector, ridge: float, gradients: Vector, x: Vector, multipliers: Vector) -> NDArray:
+def _unsettled(model: Model, state: State, gradients: Vector) -> NDArray:
     """The coordinates worth a visit: not those pressed on a bound far harder than any other wants to move."""
-    linear, lower, upper, balance = columns[0], columns[1], columns[2], columns[3]
-    pressure, pull = np.zeros(len(linear)), 0.0
-    for i in range(len(linear)):
-        slope = linear[i] + ridge * x[i] + multipliers[-1] * balance[i]
+    x, multipliers = state.x, state.multipliers
+    pressure, pull = np.zeros(len(model.starts)), 0.0
+    for i in range(len(pressure)):
+        slope = model.linear[i] + model.ridge * x[i] + multipliers[-1] * model.balance[i]
         for index in range(len(gradients)):
             slope += multipliers[index] * gradients[index, i]
-        if (x[i] <= lower[i] and slope > 0) or (x[i] >= upper[i] and slope < 0):
+        if (x[i] <= model.lower[i] and slope > 0) or (x[i] >= model.upper[i] and slope < 0):
             pressure[i] = abs(slope)
         else:
             pull = max(pull, abs(slope))
@@ -78,72 +85,48 @@ def _unsettled(columns: Vector, ridge: float, gradients: Vector, x: Vector, mult
 
 
 @compiled
-def _penalties(
-    data: Vector,
-    starts: NDArray,
-    columns: Vector,
-    ridge: float,
-    simplex: bool,
-    gradients: Vector,
-    x: Vector,
-    rows: Vector,
-    multipliers: Vector,
-    order: NDArray,
-) -> Vector:
+def _penalties(model: Model, state: State, gradients: Vector, order: NDArray) -> Vector:
     """One per multiplier, in proportion to the curvature along its gradient. So no scaling matters."""
-    count, curvatures, free = len(data), np.full(len(order), ridge), 0
+    count, curvatures, free = len(gradients), np.full(len(order), model.ridge), 0
     for k, i in enumerate(order):
-        free += columns[1, i] < x[i] < columns[2, i]
+        free += model.lower[i] < state.x[i] < model.upper[i]
         for index in range(count):
-            curvatures[k] += 2 * multipliers[index] * data[index, starts[i] + i]
+            curvatures[k] += 2 * state.multipliers[index] * model.data[index, model.starts[i] + i]
     least = 1e-3 * curvatures.mean() if curvatures.any() else 1.0
-    active = (multipliers[:count] > 0) | (rows == rows.max())
+    active = (state.multipliers[:count] > 0) | (state.rows == state.rows.max())
     active |= active.sum() < 2
-    spreads = np.zeros(count + 1)
+    spreads, actives = np.zeros(count + 1), active.sum()
     for k, i in enumerate(order):
-        # On the simplex, only differences between the rows count.
-        mean = 0.0
-        for index in range(count if simplex else 0):
-            mean += active[index] * gradients[index, i]
-        mean /= active.sum()
+        mean, curvature = 0.0, max(curvatures[k], least)
+        for index in range(count if model.simplex else 0):  # there, only differences between rows count
+            mean += active[index] * gradients[index, i] / actives
         for index in range(count):
-            spreads[index] += (gradients[index, i] - mean) ** 2 / max(curvatures[k], least)
-        spreads[count] += columns[3, i] ** 2 / max(curvatures[k], least)
-    if simplex:
+            spreads[index] += (gradients[index, i] - mean) ** 2 / curvature
+        spreads[count] += model.balance[i] ** 2 / curvature
+    if model.simplex:
         spreads[:count] = spreads[:count][active].mean()
     else:
         spreads[0] = 0.0  # the objective's weight stays 1
-    share = min(_MAX_SHARE * len(order), _GAIN * len(order) / (free or len(order)))
+    share = len(order) * min(_MAX_SHARE, _GAIN / (free or len(order)))
     return np.where(spreads > 0, share / spreads, 0.0)
 
 
 @inlined
-def _sweep(
-    data: Vector,
-    starts: NDArray,
-    columns: Vector,
-    ridge: float,
-    simplex: bool,
-    order: NDArray,
-    x: Vector,
-    transposed: Vector,
-    rows: Vector,
-    multipliers: Vector,
-    sigma: Vector,
-    scratch: Vector,
-) -> None:
+def _sweep(model: Model, state: State, order: NDArray, sigma: Vector, scratch: Vector) -> None:
     """A Newton step on each coordinate, while the weights follow the rows' values."""
-    count = len(data)
-    linear, lower, upper, balance = columns[0], columns[1], columns[2], columns[3]
-    weights, gradients, diagonals = scratch[0], scratch[1], scratch[2]
+    data, starts, linear, lower, upper, balance, ridge, simplex = model
+    x, transposed, rows, multipliers = state
+    count, weights, gradients, diagonals = len(data), scratch[0], scratch[1], scratch[2]
     nu, rho = multipliers[count], sigma[count]
     for i in range(len(balance)):
         nu += rho * balance[i] * x[i]
-    for i in order:
+    for k, i in enumerate(order):
         _multipliers(weights, multipliers, sigma, rows, simplex)
         slope, curvature = linear[i] + ridge * x[i] + nu * balance[i], ridge + rho * balance[i] ** 2
-        mean, active = 0.0, 0
+        mean, active, following = 0.0, 0, order[min(k + 1, len(order) - 1)]
         for index in range(count):
+            for j in range(0, following if data.size > _CACHED else 0, 8):
+                prefetch(data[index], starts[following] + j)
             row = data[index, starts[i] :]
             gradients[index], diagonals[index] = _dot(row, x, i) + transposed[index, i], 2 * row[i]
             slope += weights[index] * gradients[index]

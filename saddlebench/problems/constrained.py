@@ -12,16 +12,8 @@ import numpy as np
 from saddlebench.errors import InputError
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.cones import Cone
-from saddlebench.problems.base import (
-    Evaluation,
-    Reference,
-    SaddleProblem,
-    Trait,
-    estimated_gain,
-    possible_gain,
-    projected_gradient,
-    size_between,
-)
+from saddlebench.numerics.gaps import estimated_gain, possible_gain, projected_gradient, size_between
+from saddlebench.problems.base import Evaluation, Reference, SaddleProblem, Trait
 
 CONSTRAINED = Trait.CONSTRAINED | Trait.LINEAR_IN_Y
 

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from saddlebench.errors import InputError
 from saddlebench.numerics.arrays import Matrix, Vector, finite_array
 from saddlebench.numerics.cones import CappedCone, Cone, ProductCone
+from saddlebench.numerics.gaps import possible_gain, size_between
 from saddlebench.numerics.terms import Free, Simplex, Step, Term
-from saddlebench.problems.base import Evaluation, Lipschitz, SaddleProblem, Trait, possible_gain, size_between
+from saddlebench.problems.base import Evaluation, Lipschitz, SaddleProblem, Trait
 from saddlebench.problems.constrained import CONSTRAINED, Constrained, dual_bound
 
 Prox = Callable[[Vector, float], Vector]

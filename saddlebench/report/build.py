@@ -74,8 +74,8 @@ def write_report(study: Study, folder: Path, wishes: Wishes) -> list[str]:
 
 def shortfalls(study: Study) -> list[str]:
     """Every way in which these results are less than they might be taken for."""
-    lines = [f"Stand-in: {study.config['stand_in']}"] * bool(study.config["stand_in"])
-    lines += [f"Reduced size: {study.config['reduced']}"] * bool(study.config["reduced"])
+    headings = {"stand_in": "Stand-in", "reduced": "Reduced size"}
+    lines = [f"{heading}: {study.config[key]}" for key, heading in headings.items() if study.config[key]]
     if len(study.stored) < study.planned:
         lines.append(
             f"Only {len(study.stored)} of {study.planned} runs are stored; run the config again for the rest."

@@ -15,7 +15,6 @@ MAX_INSTANCES = 40
 
 def chart_data(study: Study, races: dict[str, Race]) -> dict[str, Any]:
     """Curves by instance, measure, axis and solver; and the performance profiles."""
-    instances = [name for name in study.instances if any(study.of(name, s) for s in study.solvers)]
     profiles = {}
     for cost, race in races.items():
         factors, shares = race.profile()
@@ -35,7 +34,7 @@ def chart_data(study: Study, races: dict[str, Race]) -> dict[str, Any]:
                     measure: _curves(study, instance, measure) for measure in [*study.measures, "bound"]
                 },
             }
-            for instance in instances[:MAX_INSTANCES]
+            for instance in study.present[:MAX_INSTANCES]
         ],
         "profiles": profiles,
     }

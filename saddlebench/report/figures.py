@@ -83,11 +83,10 @@ def draw_profiles(
 
 def _panel_groups(study: Study, axis: str) -> dict[str, list[str]]:
     """The instances behind each panel: one, or all that differ only in the key on the axis."""
-    present = [name for name in study.instances if any(study.of(name, solver) for solver in study.solvers)]
     if axis in study.axes:
-        return {name: [name] for name in present}
+        return {name: [name] for name in study.present}
     groups: dict[str, list[str]] = {}
-    for name in present:
+    for name in study.present:
         varied = study.instances[name]["varied"]
         if axis not in varied:
             raise InputError(unknown("axis", axis, [*study.axes, *varied]))

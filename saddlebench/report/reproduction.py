@@ -16,7 +16,7 @@ from saddlebench.report.sheet import Sheet, markdown_text, safe_csv
 from saddlebench.report.study import Study
 from saddlebench.report.verdicts import Verdict, judge
 
-_KINDS = ("reproduced", "not reproduced", "holds on a stand-in or at reduced size", "fails there", "not run")
+_KINDS = ("reproduced", "not reproduced", "holds*", "does not hold*", "not run")
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Chapter:
         """`outcome` is the results, or why there are none."""
         config, claims = file.config, file.claims
         heading = config.name, config.description, claims.paper or "Other experiments"
-        notes = [claims.caveat] * bool(claims.caveat)
+        notes = [claims.caveat] if claims.caveat else []
         if isinstance(outcome, str):
             return cls(*heading, notes, [Verdict(claim, None, [outcome]) for claim in claims.claims])
         return cls(
@@ -52,7 +52,15 @@ def write_verdicts(chapters: list[Chapter], folder: Path) -> Sheet:
         name: Counter(_kind(v) for each in parts for v in each.verdicts) for name, parts in papers.items()
     }
     rows = [[name, *(str(count[kind]) for kind in _KINDS)] for name, count in counts.items()]
-    tally = Sheet("verdicts", "Verdicts", ["paper", *_KINDS], rows, pd.DataFrame(), 1)
+    tally = Sheet(
+        "verdicts",
+        "Verdicts",
+        ["paper", *_KINDS],
+        rows,
+        pd.DataFrame(),
+        1,
+        "* On a stand-in, or at reduced size.",
+    )
     total = sum(counts.values(), Counter())
     answer = (
         f"Of {total.total()} claims, {total[_KINDS[0]]} reproduce and {total[_KINDS[1]]} do not. "

@@ -79,6 +79,12 @@ class Study:
             if solver["group"] in present:
                 self.solvers.setdefault(solver["group"] + tag, solver)
 
+    @cached_property
+    def present(self) -> list[str]:
+        """The instances that have any runs."""
+        having = {instance for instance, _ in self.runs}
+        return [name for name in self.instances if name in having]
+
     def of(self, instance: str, solver: str) -> list[Run]:
         """One run per replication."""
         return self.runs.get((instance, solver), [])

@@ -28,9 +28,13 @@ def _median(values: list[float]) -> float:
 def overview(study: Study) -> Sheet:
     """How each solver ended on each instance."""
     error = study.measures[0] if study.measures else "rel_error"
-    measures = ["iterations", "oracle_calls", "seconds", error]
-    measures += ["infeasibility"] * bool(study.stored.infeasibility.max() > 0)
-    measures += ["objective"] * (error != "rel_error") + ["test_accuracy"] * ("test_accuracy" in study.stored)
+    wanted = {
+        "infeasibility": study.stored.infeasibility.max() > 0,
+        "objective": error != "rel_error",
+        "test_accuracy": "test_accuracy" in study.stored,
+    }
+    measures = ["iterations", "oracle_calls", "seconds", error, *(name for name in wanted if wanted[name])]
+    measures = list(dict.fromkeys(measures))
     rows, data = [], []
     for instance, solver in _pairs(study):
         runs, label = study.of(instance, solver), study.chosen.get((instance, solver), solver)
@@ -41,8 +45,10 @@ def overview(study: Study) -> Sheet:
             [instance, label, status, *(show(k, v, study.floor(instance, k)) for k, v in values.items())]
         )
         data.append({"instance": instance, "solver": label, "status": status, **values})
-    note = f"Medians over {study.config['replications']} replications. " * (study.config["replications"] > 1)
-    note += _FLOOR_NOTE * any(cell.startswith("<") for row in rows for cell in row[3:])
+    replications = study.config["replications"]
+    note = f"Medians over {replications} replications. " if replications > 1 else ""
+    if any(cell.startswith("<") for row in rows for cell in row[3:]):
+        note += _FLOOR_NOTE
     header = ["instance", "solver", "status", *measures]
     return Sheet(
         "overview", "Where the runs ended", header, rows, pd.DataFrame(data, columns=header), 3, note
@@ -75,7 +81,7 @@ def checkpoints(study: Study, table: Table) -> Sheet:
                 rows.append(cells)
                 data.append(record)
     note = f"Means over {study.config['replications']} replications. "
-    note += "In brackets: the paper's value. " * bool(table.paper) + _FLOOR_NOTE
+    note += f"In brackets: the paper's value. {_FLOOR_NOTE}" if table.paper else _FLOOR_NOTE
     header = ["solver", "instance", "k", *map(title, table.measure)]
     return Sheet(table.name, table.title or table.name, header, rows, pd.DataFrame(data), 2, note)
 
@@ -84,10 +90,10 @@ def winners(study: Study, target: float) -> Sheet:
     """Which solver reached which accuracy first, on what."""
     levels = sorted({target, *(level for level in (1e-3, 1e-6) if level > target)}, reverse=True)
     rows, data = [], []
-    for instance in study.instances:
+    for instance in study.present:
         solvers = [solver for solver in study.solvers if study.of(instance, solver)]
         cells = [instance]
-        for level in levels if solvers else ():
+        for level in levels:
             times = {
                 s: _median([cost_to(run, level, "seconds") for run in study.of(instance, s)]) for s in solvers
             }
@@ -96,9 +102,11 @@ def winners(study: Study, target: float) -> Sheet:
                 cells.append("none")
                 continue
             lead = times[others[0]] / times[first] if others and times[first] else np.inf
-            cells.append(f"{first}, {times[first]:.3g} s" + f" ({lead:.1f}x ahead)" * bool(np.isfinite(lead)))
+            cells.append(
+                f"{first}, {times[first]:.3g} s" + (f" ({lead:.1f}x ahead)" if lead < np.inf else "")
+            )
             data.append({"instance": instance, "accuracy": level, "solver": first, "seconds": times[first]})
-        rows += [cells] * bool(solvers)
+        rows.append(cells)
     header = ["instance", *(f"first to {level:.0e}" for level in levels)]
     note = "By median seconds to the first recorded iterate whose objective error and infeasibility are that small. "
     note += "A conic solver shows only where it ends, unless it has `history: true`."
@@ -162,12 +170,10 @@ def reference_lines(study: Study) -> list[str]:
     cases = study.stored.drop_duplicates(["instance", "replication", "reference_solver"])
     for name, rows in cases.groupby("reference_solver", sort=False):
         notes = list(dict.fromkeys(part for note in rows.reference_note for part in note.split("; ") if part))
-        why = "; ".join(notes[:3]) + "; ..." * (len(notes) > 3)
+        why = notes if len(notes) <= 3 else [*notes[:3], "and so on"]
         if name:
             accuracy = f"accurate to {rows.reference_accuracy.max():.0e} by our residual"
-            lines.append(
-                f"Reference for {len(rows)} problem(s): {name}, {accuracy}" + f"; {why}" * bool(why) + "."
-            )
+            lines.append("; ".join([f"Reference for {len(rows)} problem(s): {name}, {accuracy}", *why]) + ".")
         elif why:
-            lines.append(f"{len(rows)} problem(s) have {why}.")
+            lines.append(f"{len(rows)} problem(s) have {'; '.join(why)}.")
     return lines

@@ -52,10 +52,8 @@ def judge(study: Study, claim: Claim) -> Verdict:
         ours.insert(
             0, f"Holds in {sum(decided)} of {len(decided)} cases" + _ties(len(outcomes) - len(decided))
         )
-    caveats = ["on a stand-in"] * bool(study.config["stand_in"]) + ["at reduced size"] * bool(
-        study.config["reduced"]
-    )
-    return Verdict(claim, holds, ours, " ".join(caveats))
+    caveats = {"stand_in": "on a stand-in", "reduced": "at reduced size"}
+    return Verdict(claim, holds, ours, " ".join(words for key, words in caveats.items() if study.config[key]))
 
 
 def _ties(count: int) -> str:
@@ -79,8 +77,8 @@ class _Trial:
             for solver in solvers:
                 outcome, text = self.case(instance, solver)
                 outcomes.append(outcome)
-                parts.append(text + " [no]" * (outcome is False))
-            lines.append(f"{instance}: " * (len(self.study.instances) > 1) + "; ".join(parts))
+                parts.append(f"{text} [no]" if outcome is False else text)
+            lines.append((f"{instance}: " if len(self.study.instances) > 1 else "") + "; ".join(parts))
         return outcomes, lines
 
     def case(self, instance: str, solver: str) -> tuple[bool | None, str]:

@@ -1,10 +1,9 @@
 """APD with backtracking: Hamedani and Aybat (2021), Algorithm 2.3 and its x-first form (4.8)-(4.9)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import count
 from math import sqrt
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from saddlebench.errors import InputError
 from saddlebench.numerics.arrays import Vector
@@ -52,99 +51,107 @@ def apdb(
     c_beta: by default 0 there, else 0.3
     delta: by default 0.5 there, else 0.4
     """
-    usual = (
-        (0.4, 0.0, 0.5) if order == "y_first" and Trait.LINEAR_IN_Y in problem.traits else (0.25, 0.3, 0.4)
-    )
-    c_alpha, c_beta, delta = [
-        default if given is None else given
-        for given, default in zip((c_alpha, c_beta, delta), usual, strict=True)
-    ]
-    if c_alpha + c_beta + delta > 1 or (order == "x_first" and not c_beta):
+    simple = order == "y_first" and Trait.LINEAR_IN_Y in problem.traits
+    given = {"c_alpha": c_alpha, "c_beta": c_beta, "delta": delta}
+    usual = _Constants(0.4, 0.0, 0.5) if simple else _Constants(0.25, 0.3, 0.4)
+    constants = usual._replace(**{name: value for name, value in given.items() if value is not None})
+    if sum(constants) > 1 or (order == "x_first" and not constants.c_beta):
         raise InputError("c_alpha + c_beta + delta must not exceed 1, and x_first needs c_beta > 0")
-    rule = _Test(problem, c_alpha, c_beta, delta, exact=test == "value")
     mu, gamma_0, tau = problem.f.modulus if accelerate else 0.0, gamma, step
+    guarantee = None if restart else (gamma_0, 1.0)  # (2.7)
     x, y = problem.start()
     here = problem.evaluate(x)
     while True:
-        gamma, tau_before, sigma_before = gamma_0, tau, gamma_0 * tau
-        previous = here.grad_y(y) if order == "y_first" else here.grad_x(y)
-        alpha_beta = (rule.c_alpha + rule.c_beta) / tau
+        gamma, last_tau, last_sigma = gamma_0, tau, gamma_0 * tau
+        form = (
+            _YFirst(problem, constants, here, y, test)
+            if order == "y_first"
+            else _XFirst(problem, constants, here, y, tau, gamma)
+        )
         for k in range(restart) if restart else count():
-            slope = here.grad_y(y) if order == "y_first" else here.grad_x(y)
             for tau in shrinking(tau, shrink):  # noqa: B020
                 sigma = gamma * tau
-                theta = sigma_before / sigma
-                push = slope + theta * (slope - previous)
-                if order == "y_first":
-                    there, v, excess = rule.y_first(here, y, push, tau, sigma)
-                else:
-                    there, v, excess = rule.x_first(
-                        here, y, slope, push, tau, sigma, gamma_0, theta * alpha_beta
-                    )
+                there, v, excess = form.trial(tau, sigma, theta=last_sigma / sigma)
                 if (still := negligible(there.x - here.x, v - y, here.x, y)) or excess <= 0:
                     break
-            here, y, previous = there, v, slope
-            yield Iterate(
-                here.x, y, here, weight=sigma, restart=k == 0, guarantee=None if restart else (gamma_0, 1.0)
-            )
-            alpha_beta, growth = rule.c_alpha / tau + gamma_0 * rule.c_beta / sigma, 1 + mu * tau
-            widen = 1 + tau / tau_before if grow and not still else 1.0
-            gamma, tau_before, sigma_before = gamma * growth, tau, sigma
-            tau = min(tau * sqrt(widen / growth), max(max_step, tau))
+            here, y = there, v
+            form.accept(here, y, tau, sigma)
+            yield Iterate(here.x, y, here, weight=sigma, restart=k == 0, guarantee=guarantee)
+            widen = 1 + tau / last_tau if grow and not still else 1.0  # Remark 3.8
+            gamma, last_tau, last_sigma = gamma * (1 + mu * tau), tau, sigma
+            tau = min(tau * sqrt(widen / (1 + mu * tau)), max(max_step, tau))
 
 
-@dataclass(frozen=True)
-class _Test:
-    """One trial step, and by how much its test function E_k exceeds what line 7 allows."""
-
-    problem: SaddleProblem
+class _Constants(NamedTuple):
     c_alpha: float
     c_beta: float
     delta: float
-    exact: bool
 
-    def y_first(
-        self, here: Evaluation, y: Vector, push: Vector, tau: float, sigma: float
-    ) -> tuple[Evaluation, Vector, float]:
-        """Algorithm 2.1 and (2.10)."""
-        v = self.problem.prox_y(y + sigma * push, sigma)
+
+Trial = tuple[Evaluation, Vector, float]  # Phi at the new x, the new y, and E_k less what line 7 allows
+
+
+class _YFirst:
+    """Algorithm 2.1, tested by (2.10)."""
+
+    def __init__(
+        self, problem: SaddleProblem, constants: _Constants, here: Evaluation, y: Vector, test: str
+    ) -> None:
+        self.problem, self.constants, self.test = problem, constants, test
+        self.here, self.y = here, y
+        self.slope = self.last_slope = here.grad_y(y)
+
+    def accept(self, here: Evaluation, y: Vector, tau: float, sigma: float) -> None:
+        self.here, self.y, self.slope, self.last_slope = here, y, here.grad_y(y), self.slope
+
+    def trial(self, tau: float, sigma: float, theta: float) -> Trial:
+        problem, here, y, (c_alpha, c_beta, delta) = self.problem, self.here, self.y, self.constants
+        v = problem.prox_y(y + sigma * (self.slope + theta * (self.slope - self.last_slope)), sigma)
         gradient = here.grad_x(v)
-        there = self.problem.evaluate(self.problem.prox_x(here.x - tau * gradient, tau))
-        dx = there.x - here.x
-        if self.exact:
-            values = there.value(v), here.value(v)
+        there = problem.evaluate(problem.prox_x(here.x - tau * gradient, tau))
+        dx, between = there.x - here.x, here.grad_y(v)
+        if self.test == "value":
             # Less the rounding error of the difference, which near a solution outweighs the rest.
-            curvature = values[0] - values[1] - gradient @ dx - 1e-14 * abs(values[0])
+            value = there.value(v)
+            E = value - here.value(v) - float(gradient @ dx) - 1e-14 * abs(value)
         else:
-            curvature = (there.grad_x(v) - gradient) @ dx
-        excess = curvature + sigma / (2 * self.c_alpha) * squared(there.grad_y(v) - here.grad_y(v))
-        if self.c_beta:
-            excess += sigma / (2 * self.c_beta) * squared(here.grad_y(v) - here.grad_y(y))
-        room = (1 - self.delta) * squared(dx) / tau + (1 - self.c_alpha - self.c_beta - self.delta) * squared(
-            v - y
-        ) / sigma
-        return there, v, float(excess - room / 2)
+            E = float((there.grad_x(v) - gradient) @ dx)
+        E += sigma / (2 * c_alpha) * squared(there.grad_y(v) - between)
+        E += sigma / (2 * c_beta) * squared(between - self.slope) if c_beta else 0.0
+        E -= (1 - delta) * squared(dx) / (2 * tau)
+        E -= (1 - c_alpha - c_beta - delta) * squared(v - y) / (2 * sigma)
+        return there, v, E
 
-    def x_first(
+
+class _XFirst:
+    """(4.8), tested by (4.9), with alpha and beta from (4.11)."""
+
+    def __init__(
         self,
+        problem: SaddleProblem,
+        constants: _Constants,
         here: Evaluation,
         y: Vector,
-        slope: Vector,
-        push: Vector,
         tau: float,
-        sigma: float,
         gamma_0: float,
-        carried: float,
-    ) -> tuple[Evaluation, Vector, float]:
-        """(4.8) and (4.9), with alpha and beta from (4.11). `carried` is theta_k (alpha_k + beta_k)."""
-        there = self.problem.evaluate(self.problem.prox_x(here.x - tau * push, tau))
-        v = self.problem.prox_y(y + sigma * there.grad_y(y), sigma)
-        between = there.grad_x(y)
-        excess = tau / self.c_alpha * squared(there.grad_x(v) - between)
-        excess += sigma / (gamma_0 * self.c_beta) * squared(between - slope)
-        if Trait.LINEAR_IN_Y not in self.problem.traits:  # (4.9) is for constraints; this mirrors Remark 5.1
-            excess += 2 * float((there.grad_y(y) - there.grad_y(v)) @ (v - y))
-        room = ((1 - self.delta) / tau - carried) * squared(there.x - here.x) + (1 - self.delta) * squared(
-            v - y
-        ) / sigma
-        return there, v, (excess - room) / 2
+    ) -> None:
+        self.problem, self.constants, self.gamma_0 = problem, constants, gamma_0
+        self.slope = here.grad_x(y)
+        self.accept(here, y, tau, gamma_0 * tau)
+
+    def accept(self, here: Evaluation, y: Vector, tau: float, sigma: float) -> None:
+        self.here, self.y, self.slope, self.last_slope = here, y, here.grad_x(y), self.slope
+        self.alpha_plus_beta = self.constants.c_alpha / tau + self.gamma_0 * self.constants.c_beta / sigma
+
+    def trial(self, tau: float, sigma: float, theta: float) -> Trial:
+        problem, x, y, (c_alpha, c_beta, delta) = self.problem, self.here.x, self.y, self.constants
+        s = self.slope + theta * (self.slope - self.last_slope)
+        there = problem.evaluate(problem.prox_x(x - tau * s, tau))
+        v, between = problem.prox_y(y + sigma * there.grad_y(y), sigma), there.grad_x(y)
+        E = tau / (2 * c_alpha) * squared(there.grad_x(v) - between)
+        E += sigma / (2 * self.gamma_0 * c_beta) * squared(between - self.slope)
+        if Trait.LINEAR_IN_Y not in problem.traits:  # (4.9) is for constraints; this mirrors Remark 5.1
+            E += float((there.grad_y(y) - there.grad_y(v)) @ (v - y))
+        E -= ((1 - delta) / tau - theta * self.alpha_plus_beta) * squared(there.x - x) / 2
+        E -= (1 - delta) * squared(v - y) / (2 * sigma)
+        return there, v, E

@@ -65,13 +65,17 @@ class Method:
         own = options_of(self.generate, supplied={"context"})
         return create_model("Options", __base__=own, output=(Output, self.output))
 
+    @cached_property
+    def _takes_context(self) -> bool:
+        return "context" in inspect.signature(self.generate).parameters
+
     def lacking(self, traits: Trait, options: Options) -> Trait:
         """What it needs with these options and does not find among `traits`."""
         return (self.needs if isinstance(self.needs, Trait) else self.needs(options)) & ~traits
 
     def start(self, problem: Any, options: Options, context: Context) -> Iterator[Iterate]:
         arguments = {name: value for name, value in options if name != "output"}
-        if "context" in inspect.signature(self.generate).parameters:
+        if self._takes_context:
             arguments["context"] = context
         return iter(self.generate(problem, **arguments))
 

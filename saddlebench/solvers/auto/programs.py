@@ -52,29 +52,15 @@ class DenseProgram(NewtonProgram):
     """A largest row becomes a last variable t above all rows. The balance constraint is the last row."""
 
     def __init__(self, form: Quadratics) -> None:
-        self.form, self.first, n = form, 0 if form.simplex else 1, form.stack.n
-        count = form.stack.count - self.first
-        level = [np.inf] * form.simplex
-        self.lower = np.concatenate([form.lower, np.negative(level), np.full(count, -np.inf), [0.0]])
+        self.form, self.first = form, 0 if form.simplex else 1  # the first row that is a constraint
+        count, level = form.stack.count - self.first, np.full(int(form.simplex), np.inf)
+        self.lower = np.concatenate([form.lower, -level, np.full(count, -np.inf), [0.0]])
         self.upper = np.concatenate([form.upper, level, np.zeros(count + 1)])
-        # Variables are scaled to the curvature and then to the length of a Newton step, or to their box.
-        diagonals, slopes = form.stack.diagonals(), np.abs(form.slopes + form.linear)
-        sizes = np.maximum(diagonals.max(axis=1), 1e-300)[:, None] if self.first else np.ones((count, 1))
-        curvature = (diagonals / sizes).mean(axis=0) + form.ridge / sizes[0, 0] * bool(diagonals[0].any())
-        shape = 1 / np.sqrt(np.maximum(curvature, 1e-8 * curvature.max()) if curvature.any() else np.ones(n))
-        bends = (diagonals * shape**2).max(axis=1) + form.ridge * (shape**2).max() * (
-            np.arange(len(sizes)) == 0
-        )
-        lengths = np.maximum((slopes * shape).max(axis=1) / bends, np.sqrt(np.abs(form.levels) / bends))
-        lengths = lengths[np.isfinite(lengths) & (lengths > 0)]
-        columns = np.minimum(shape * (np.median(lengths) if len(lengths) else 1.0), form.upper - form.lower)
-        columns = np.where(columns > 0, columns, 1.0)
-        spans = np.maximum((slopes * columns).max(axis=1), (diagonals * columns**2).max(axis=1))
-        spans[0] = max(spans[0], form.ridge * (columns**2).max())
-        spans = np.where(spans > 0, spans, 1.0)
-        self.cost = 1 / (spans.max() if form.simplex else spans[0])
-        self.columns = np.concatenate([columns, [1 / self.cost] * form.simplex])
-        self.rows = np.append(np.full(count, self.cost) if form.simplex else 1 / spans[1:], 1 / columns.max())
+        columns, spans = _natural_units(form)
+        if form.simplex:  # all rows are compared with t, so they share its unit
+            columns, spans = np.append(columns, spans.max()), np.full(count, spans.max())
+        self.columns, self.cost = columns, 1 / spans[0]
+        self.rows = np.append(1 / spans[self.first :], 1 / columns[: form.stack.n].max())
 
     def step_flops(self) -> float:
         return dense_flops(len(self.lower)) + 8 * self.form.stack.count * self.form.stack.n**2
@@ -89,7 +75,7 @@ class DenseProgram(NewtonProgram):
         return np.append(gradient, np.ones(len(t))), np.append(values[self.first :], form.balance @ u), J
 
     def hessian(self, x: Vector, v: Vector) -> Matrix:
-        H = self.form.stack.combination(np.append([1.0] * self.first, v[:-1]))
+        H = self.form.stack.combination(np.append(np.ones(self.first), v[:-1]))
         H[np.diag_indices_from(H)] += self.form.ridge
         return np.pad(H, (0, 1)) if self.form.simplex else H
 
@@ -99,6 +85,26 @@ class DenseProgram(NewtonProgram):
 
     def as_saddle(self, x: Vector, v: Vector) -> tuple[Vector, Vector]:
         return x[: self.form.stack.n], v[:-1] / (v[:-1].sum() if self.form.simplex else 1.0)
+
+
+def _natural_units(form: Quadratics) -> tuple[Vector, Vector]:
+    """How far each variable is likely to move, and how much each row then changes.
+
+    The curvature sets the variables' proportions, and a typical row's Newton step their size.
+    """
+    diagonals, slopes = form.stack.diagonals(), np.abs(form.slopes + form.linear)
+    diagonals[slice(None) if form.simplex else 0] += form.ridge
+    curvature = (diagonals / np.maximum(diagonals.max(axis=1, keepdims=True), 1e-300)).mean(axis=0)
+    shape = 1 / np.sqrt(np.maximum(curvature, 1e-8))
+    bends = (diagonals * shape**2).max(axis=1)
+    lengths = np.maximum((slopes * shape).max(axis=1) / bends, np.sqrt(np.abs(form.levels) / bends))
+    lengths = lengths[np.isfinite(lengths) & (lengths > 0)]
+    columns = np.minimum(
+        shape * (np.median(lengths) if len(lengths) else 1 / shape.min()), form.upper - form.lower
+    )
+    columns = np.where(columns > 0, columns, 1.0)
+    spans = np.maximum(slopes * columns, diagonals * columns**2).max(axis=1)
+    return columns, np.where(spans > 0, spans, 1.0)
 
 
 class SparseProgram(NewtonProgram):
