@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping
-from types import UnionType
+from types import SimpleNamespace, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
@@ -50,14 +50,25 @@ def options_of(function: Callable[..., Any], supplied: Collection[str] = ()) -> 
 
     A trailing underscore is dropped from the key, so that `lambda_` is written `lambda`.
     """
-    hints = get_type_hints(function, include_extras=True)
     fields: dict[str, Any] = {}
     for name, parameter in list(inspect.signature(function).parameters.items())[1:]:
         if name in supplied or parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL):
             continue
         default = ... if parameter.default is parameter.empty else parameter.default
-        fields[name] = (hints.get(name, Any), Field(default, alias=name.removesuffix("_")))
+        fields[name] = (_annotation(function, parameter), Field(default, alias=name.removesuffix("_")))
     return create_model("Options", __base__=Options, **fields)
+
+
+def _annotation(function: Callable[..., Any], parameter: inspect.Parameter) -> Any:
+    """One that is absent, or names something imported only for type checkers, allows any value."""
+    holder = SimpleNamespace(__annotations__={"it": parameter.annotation})
+    try:
+        found = get_type_hints(
+            holder, getattr(inspect.unwrap(function), "__globals__", {}), include_extras=True
+        )["it"]
+    except (NameError, AttributeError, TypeError):
+        return Any
+    return Any if found is parameter.empty else found
 
 
 def keys_of(model: type[BaseModel]) -> dict[str, Any]:
@@ -135,6 +146,8 @@ def _reason(fault: Mapping[str, Any], annotation: Any, siblings: list[str]) -> s
             return "this key is required; add it"
         case "literal_error" if get_origin(next(alternatives(annotation))) is Literal:
             return unknown("value", fault["input"], describe(annotation).split(" | "))
+        case "too_short":
+            return "the list is too short; give at least one value"
         case "value_error":
             return str(fault["ctx"]["error"])
         case "model_type" | "dict_type":

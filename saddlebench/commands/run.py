@@ -5,6 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from saddlebench.commands.terminal import print_table, progress, say
+from saddlebench.errors import InputError
 from saddlebench.experiment.config import ConfigFile
 from saddlebench.experiment.keys import source_digest
 from saddlebench.experiment.layout import EARLIER, MANIFEST, SUMMARY
@@ -47,7 +48,10 @@ def run(
         say(f"{plan.config.name}: {len(missing)} of {len(plan.runs)} runs to do")
         if missing:
             _perform(plan, missing, store, jobs, scheduler)
-        return _report(Study([Results(folder)]), folder)
+        study = _report(Study([Results(folder)]), folder)
+    if (study.stored.status == "skipped").all():
+        raise InputError(f"{file.path}: no solver could run ({study.stored.message[0]}); choose others")
+    return study
 
 
 def has_failures(study: Study) -> bool:

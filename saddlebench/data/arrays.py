@@ -88,6 +88,8 @@ def read_arrays(raw: bytes, source: str, reading: Reading, targets: Path | None)
 
 def _as_target(values: Any, rows: int, source: str) -> np.ndarray:
     target = np.ravel(values.toarray() if sparse.issparse(values) else values)
+    if target.dtype == object:  # a MATLAB cell array
+        target = np.array([" ".join(map(str, np.ravel(cell))) for cell in target])
     if len(target) != rows:
         raise InputError(
             f"{source}: {rows} rows of features but {len(target)} targets; is the matrix transposed?"

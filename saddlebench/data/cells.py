@@ -43,6 +43,13 @@ def cut(text: str, source: str, reading: Reading) -> Cells:
         raise InputError(
             f"{source}: not a text table ({error}); check its quotes, or save it as CSV"
         ) from None
+    for (line, cells), (before, _) in zip(rows, [(0, []), *rows], strict=False):
+        # A quoted cell may hold a line break, but not a whole row's delimiters as well.
+        if any("\n" in cell and cell.count(delimiter) >= max(1, len(cells) - 2) for cell in cells):
+            raise InputError(
+                f"{source}, lines {before + 1} to {line}: a quotation mark opens a cell that swallows the next rows; "
+                "remove it, or close it"
+            )
     if not rows:
         raise InputError(f"{source}: the file is empty; it needs one row per example")
     width = Counter(len(cells) for _, cells in rows[:_SAMPLE][::-1]).most_common(1)[0][0]
@@ -52,6 +59,10 @@ def cut(text: str, source: str, reading: Reading) -> Cells:
     names = [""] * width
     if rows and (_is_header(rows) if reading.header is None else reading.header):
         (line, names), *rows = rows
+        if reading.header is None and any(map(looks_numeric, names)):
+            notes.append(
+                f"line {line} is taken for a header, though it has numbers (else set `header: false`)"
+            )
         if len(names) == width - 1:  # R writes no name above its row names
             names = ["", *names] if any(cells[-1] for _, cells in rows) else [*names, ""]
         names[0] = names[0].lstrip("# ") or names[0]
@@ -78,7 +89,7 @@ def _rows(lines: list[str], delimiter: str) -> list[Row]:
     """Without the empty ones. A space as the delimiter stands for any run of white space."""
     if delimiter == " ":
         lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     rows = ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
     return [(line, cells) for line, cells in rows if any(cells)]
 
@@ -121,7 +132,11 @@ def _without_prose(rows: list[Row], width: int) -> tuple[list[Row], list[str]]:
 
     if len(rows) > 1 and rows[0][1][0] == "#" and len(rows[0][1]) == width + 1:  # NumPy's header
         rows[0][1].pop(0)
-    comments = {line for line, cells in rows if cells[0].startswith("#") and sum(map(bool, cells)) != fullest}
+    comments = {
+        line
+        for line, cells in rows
+        if cells[0].startswith("#") and (len(cells) != width or 2 * sum(map(bool, cells)) <= fullest)
+    }
     rows = [row for row in rows if row[0] not in comments]
     start = 0
     while start < min(len(rows) - 1, 30) and is_title(rows[start][1], rows[start + 1][1]):
@@ -132,18 +147,18 @@ def _without_prose(rows: list[Row], width: int) -> tuple[list[Row], list[str]]:
 
 
 def _is_header(rows: list[Row]) -> bool:
-    """It has no numbers, or mostly words above numbers, or is the 0, 1, 2, ... that pandas writes."""
-    first, below = rows[0][1], [cells for _, cells in rows[1:20] if len(cells) >= len(rows[0][1])]
+    """It has no numbers, or a word unlike the cells below it, or is the 0, 1, 2, ... that pandas writes."""
+    first, below = rows[0][1], [cells for _, cells in rows[1:_SAMPLE] if len(cells) >= len(rows[0][1])]
     filled = [cell for cell in first if cell]
-    if not any(map(looks_numeric, filled)):
+    if not any(map(looks_numeric, filled)) or (
+        len(filled) > 2 and filled == [str(i) for i in range(len(filled))]
+    ):
         return True
-    if len(filled) > 2 and filled[:-1] == [str(i) for i in range(len(filled) - 1)]:
-        return filled[-1] == str(len(filled) - 1) or all(
-            cells[len(first) - 1] != filled[-1] for cells in below
-        )
-    numeric = [j for j in range(len(first)) if any(looks_numeric(cells[j]) for cells in below)]
-    words = [j for j in numeric if not looks_numeric(first[j]) and first[j].lower() not in MISSING]
-    return 2 * len(words) > len(numeric) or (words == [len(first) - 1] and len(first) > 2)
+    for cell, column in zip(first, zip(*below, strict=False), strict=False):
+        odd_word = not looks_numeric(cell) and cell.lower() not in MISSING and cell not in column
+        if odd_word and (any(map(looks_numeric, column)) or len(set(column)) == 2 < len(column)):
+            return True
+    return False
 
 
 def _check_width(source: str, rows: list[Row], width: int) -> None:

@@ -95,6 +95,7 @@ class Scaler:
 
     mean: Vector
     scale: Vector
+    names: tuple[str, ...] = ()  # of the columns, if they came in a data frame
 
     @classmethod
     def fit(cls, features: Matrix, standardize: bool = True) -> Self:
@@ -109,6 +110,9 @@ class Scaler:
         deviation = features.std(axis=0)
         # The deviation of a constant column is rounding noise, not zero.
         return cls(mean, np.where(deviation > 1e-13 * np.abs(mean), deviation, 1.0))
+
+    def named(self, names: tuple[str, ...]) -> Self:
+        return replace(self, names=names)
 
     def __call__(self, features: Matrix) -> Matrix:
         if sparse.issparse(features) and not self.mean.any():
@@ -125,6 +129,20 @@ def signed_rows(features: Matrix, signs: Vector) -> Matrix:
     if sparse.issparse(features):
         return sparse.csr_array(sparse.diags_array(signs) @ features)
     return features * signs[:, None]
+
+
+def names_of(features: Matrix) -> tuple[str, ...]:
+    """The column names of a data frame; none for an array."""
+    return tuple(getattr(features, "columns", ()))
+
+
+def in_order(features: Matrix, names: tuple[str, ...]) -> Matrix:
+    """A data frame's columns as a model was fitted on them. Arrays go by position."""
+    if not (names and names_of(features)):
+        return features
+    if absent := [name for name in names if name not in names_of(features)]:
+        raise InputError(f"features lacks the columns {absent}, on which the model was fitted")
+    return features[list(names)]
 
 
 def as_features(values: Matrix, width: int | None = None) -> Matrix:
@@ -145,6 +163,10 @@ def two_classes(
     values = np.asarray(labels)
     if values.ndim != 1 or not len(values):
         raise InputError(f"labels: expected one label per row, not an array of shape {values.shape}")
+    if values.dtype == object:
+        for row in (row for row, label in enumerate(values) if label is None or label != label):
+            raise InputError(f"{place(row)}: the label is missing; leave that row out")
+        values = np.array(values.tolist())
     if values.dtype.kind == "f":
         finite_array("labels", values, (None,))
     classes, first, codes, counts = np.unique(

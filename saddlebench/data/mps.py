@@ -53,6 +53,7 @@ class _Reader:
     def read(self, text: str, source: str) -> Program:
         section, argument = "", ""
         for self.line, line in enumerate(text.split("\n"), start=1):
+            self.maximise |= line.upper().startswith("*SENSE:MAX")  # how PuLP marks it
             if not line.strip() or line.startswith("*"):
                 continue
             word, _, rest = line.strip().replace("\t", " ").partition(" ")

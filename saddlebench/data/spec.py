@@ -88,6 +88,10 @@ def _read(spec: DatasetSpec, paths: tuple[Path, ...]) -> Dataset:
     source, raw = str(paths[0]), read_bytes(paths[0])
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{source}: an Excel file; save the table as CSV")
+    if raw.startswith(b"\x93NUMPY") or raw[257:262] == b"ustar":
+        raise InputError(
+            f"{source}: NPY and tar files cannot be read; use `numpy.savez`, or unpack the archive"
+        )
     if holds_arrays(raw):
         targets = paths[-1] if paths[-1].suffix == ".targets" else None
         if len(paths) == 1 + bool(targets):

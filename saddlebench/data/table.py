@@ -58,7 +58,10 @@ def read_table(raw: bytes, source: str, reading: Reading) -> Dataset:
         np.array(cells.lines),
         notes=tuple(notes),
     )
-    return data if keep.all() else data.rows(keep)
+    data = data if keep.all() else data.rows(keep)
+    if labels.dtype.kind == "U" and len(words := sorted(map(str, set(data.target)))) == 2:
+        return data.noting(f"{words[0]!r} counts as -1 and {words[1]!r} as +1")
+    return data
 
 
 def _decimal_mark(cells: Cells, columns: list[int], source: str) -> str:

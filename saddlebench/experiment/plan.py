@@ -7,6 +7,7 @@ from typing import Any
 
 from saddlebench.data.spec import DatasetSpec
 from saddlebench.errors import InputError, unknown
+from saddlebench.experiment.checks import check_fit, check_measures, check_outputs, check_reference
 from saddlebench.experiment.config import Config, ConfigFile
 from saddlebench.experiment.grid import Grid, blaming, by_key, in_words
 from saddlebench.experiment.keys import Hasher, code_version
@@ -14,9 +15,6 @@ from saddlebench.experiment.outputs import Claims
 from saddlebench.experiment.plugins import Source
 from saddlebench.experiment.tasks import Instance, Rules, Run, Solver
 from saddlebench.options import OptionError, Options, Place, keys_of
-from saddlebench.problems.base import Trait
-from saddlebench.solvers.conic import unavailable
-from saddlebench.solvers.registry import misfit
 
 MAX_RUNS = 100_000
 _SOLVER_KEYS = ("method", "label", "best_of")
@@ -59,10 +57,11 @@ def _plan(config: Config, claims: Claims, folder: Path) -> Plan:
     solvers: list[Solver] = []
     for index, (source, grid) in enumerate(grids):
         with blaming("solvers", index):
-            _check_fit(source, choices[index], traits)
+            check_fit(source, choices[index], traits)
             solvers += _solvers(source, choices[index], grid.varied(), config.solvers[index], solvers)
-    _check_reference(config, traits)
-    _check_outputs(config, instances, solvers)
+    check_reference(config, traits)
+    check_measures(config, family)
+    check_outputs(config, instances, solvers)
     checkpoints = {*config.record.at, *(k for table in config.tables for k in table.at)}
     checkpoints |= {k for claim in claims.claims for k in (claim.at, *(claim.slope or ())) if k}
     record = config.record.model_copy(update={"at": tuple(sorted(checkpoints))})
@@ -129,33 +128,6 @@ def _solvers(
         changed = {key: in_words(value) for key, value in values.items() if value != defaults[key]}
         solvers.append(Solver(name, source, dict(options), changed, group, best_of))
     return solvers
-
-
-def _check_fit(source: Source, choices: list[Options], traits: set[Trait]) -> None:
-    """A solver that fits only part of the grid is skipped on the rest; one that fits nowhere is a mistake."""
-    gaps = [(source.method().lacking(has, options), has) for options in choices for has in traits]
-    if all(lacking for lacking, _ in gaps):
-        raise InputError(misfit(source.name, *gaps[0]))
-
-
-def _check_reference(config: Config, traits: set[Trait]) -> None:
-    if config.reference == "none" and config.stop.reference_error:
-        raise OptionError(("stop", "reference_error"), "needs a reference; set `reference: auto`")
-    if config.reference not in ("auto", "none"):
-        if reason := unavailable(config.reference):
-            raise OptionError(("reference",), f"{reason}; or set `reference: auto`")
-        if not any(Trait.CONIC_FORM in has for has in traits):
-            raise OptionError(("reference",), "this problem has no conic form; set `reference: auto`")
-
-
-def _check_outputs(config: Config, instances: list[Instance], solvers: list[Solver]) -> None:
-    labels = list(dict.fromkeys(name for solver in solvers for name in (solver.group, solver.label)))
-    axes = ["iterations", "oracle_calls", "seconds", *instances[0].varied]
-    for index, figure in enumerate(config.figures):
-        if figure.axis not in axes and not figure.axis.endswith("_calls"):
-            raise OptionError(("figures", index, "axis"), unknown("axis", figure.axis, axes))
-        for label in set(figure.solvers) - set(labels):
-            raise OptionError(("figures", index, "solvers"), unknown("solver", label, labels))
 
 
 def _runs(rules: Rules, instances: list[Instance], solvers: list[Solver], replications: int) -> list[Run]:

@@ -17,6 +17,8 @@ from saddlebench.solvers.driver import explain
 from saddlebench.solvers.method import Method
 from saddlebench.solvers.registry import METHODS
 
+_ALL_MEASURES = tuple({name: 0 for family in FAMILIES.values() for name in family.measures})
+
 
 @dataclass(frozen=True)
 class Source:
@@ -81,7 +83,7 @@ def _wrap(path: Path, code: bytes, name: str, kind: type) -> Any:
         functions = [key for key, value in members.items() if isinstance(value, types.FunctionType | kind)]
         raise InputError(f"{path}: {unknown('function', name, functions)}")
     # What an undeclared family can do shows only once it is built; a misfit is then skipped.
-    return Method(found) if kind is Method else Family(found, ~Trait.NONE)
+    return Method(found) if kind is Method else Family(found, ~Trait.NONE, measures=_ALL_MEASURES)
 
 
 @cache

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import splu
 from saddlebench.errors import InputError
 from saddlebench.numerics.arrays import Matrix, Vector
 
-# Relative to the largest entry: forgives matrices that were rounded to single precision or to print.
+# Forgives matrices that were rounded to single precision or to print.
 ROUNDING = 1e-6
 
 
@@ -46,7 +46,8 @@ def require_semidefinite(name: str, matrix: Vector) -> None:
         i, j = np.unravel_index(work.argmax(), work.shape)
         raise InputError(f"{name} is not symmetric at [{i}, {j}]; pass (A + A.T) / 2")
     np.copyto(work, matrix)
-    work[np.diag_indices_from(work)] += slack * np.sqrt(len(work))
+    # Relative to each row's own size, so that a large entry elsewhere hides no small negative eigenvalue.
+    work[np.diag_indices_from(work)] += np.sqrt(len(work)) * (ROUNDING * matrix.diagonal() + 1e-8 * slack)
     if lapack.dpotrf(work.T, overwrite_a=True, clean=False)[1]:
         raise InputError(
             f"{name} is not positive semidefinite (its least eigenvalue is "

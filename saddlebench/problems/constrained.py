@@ -44,18 +44,33 @@ class Constrained(SaddleProblem):
         gain = min(possible_gain(self.f, x, slope), estimated_gain(self.f, x, slope))
         # An infeasible point can undercut the optimum by <y*, violation>. Twice y stands in for y*.
         above, below = abs(objective - lagrangian) + abs(gain), 2 * float(np.abs(y) @ violation)
-        size = max(self._first_slope, float(np.abs(here.grad_x(self.no_multipliers)).max()))
+        size = size_between(objective - above, objective + below)
         errors = (
             (violation / np.minimum(1.0, self.row_sizes)).max(initial=0.0),
-            projected_gradient(self.f, x, slope, 1 / size)[0].max() / size,
-            max(above, below) / size_between(objective - above, objective + below),
+            self._stationarity(here, slope, size),
+            max(above, below) / size,
         )
         return float(np.max(errors))
 
+    def _stationarity(self, here: Evaluation, slope: Vector, objective_size: float) -> float:
+        """The projected gradient, relative to the objective's.
+
+        A cost that is small beside the others still matters if its variable can go far. So unless the domain
+        limits what a coordinate can gain, it must also be balanced relative to its own terms.
+        """
+        x, own = here.x, here.grad_x(self.no_multipliers)
+        terms = np.maximum(np.abs(own), self._first_slope)
+        size = float(terms.max())
+        gradient = projected_gradient(self.f, x, slope, 1 / size)[0]
+        relative = gradient / np.clip(1e3 * np.maximum(terms, np.abs(slope - own)), 1e-4 * size, size)
+        gains = np.abs(slope * (x - self.f.prox(x - 1e30 * slope, 1e30))) / objective_size
+        return float(np.maximum(gradient / size, np.minimum(relative, gains)).max())
+
     @cached_property
-    def _first_slope(self) -> float:
+    def _first_slope(self) -> Vector:
         """A scale for gradients that does not vanish at the solution."""
-        return float(np.abs(self.at(self.start()[0]).grad_x(self.no_multipliers)).max()) or 1.0
+        slope = np.abs(self.at(self.start()[0]).grad_x(self.no_multipliers))
+        return slope if slope.any() else np.ones(len(slope))
 
     def measures(self, here: Evaluation, y: Vector, reference: Reference | None) -> dict[str, float]:
         return super().measures(here, y, reference) | {"mean_violation": self._mean_violation(here, y)}

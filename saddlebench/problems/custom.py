@@ -144,7 +144,13 @@ def _term(name: str, given: Term | Prox | None) -> Term:
 
 def _first_point(name: str, values: ArrayLike, term: Term) -> Vector:
     point = finite_array(name, values, (None,))
-    return finite_array(f"the prox map at {name}", term.project(point.copy()), point.shape)
+    try:
+        projected = term.project(point.copy())
+    except ValueError as error:
+        raise InputError(
+            f"the set or penalty does not fit {name}, of length {len(point)}: {error}"
+        ) from error
+    return finite_array(f"the prox map at {name}", projected, point.shape)
 
 
 class _BareProx(Term):

@@ -9,7 +9,7 @@ from pydantic import WrapValidator
 from scipy.linalg import block_diag
 
 from saddlebench.data.catalogue import USUAL_SENSITIVE
-from saddlebench.data.dataset import Scaler, as_features, dense, split
+from saddlebench.data.dataset import Scaler, as_features, dense, names_of, split
 from saddlebench.data.reading import Columns
 from saddlebench.data.spec import DatasetSpec
 from saddlebench.errors import InputError
@@ -47,7 +47,7 @@ class FairRegression(SaddleProblem):
         train_fraction: float = 1.0,
         seed: int | np.random.Generator = 0,
     ) -> None:
-        features = dense(as_features(features))
+        names, features = names_of(features), dense(as_features(features))
         z, width = finite_array("target", target, (len(features),)), features.shape[1]
         if not (0 < len(set(sensitive)) == len(sensitive) < width and all(0 <= j < width for j in sensitive)):
             raise InputError(f"sensitive must name some, not all, of the columns 0 to {width - 1}, once each")
@@ -55,7 +55,7 @@ class FairRegression(SaddleProblem):
             raise InputError("zeta must lie strictly between 0 and 1, and train_fraction in (0, 1]")
         train, test = split(len(z), train_fraction, np.random.default_rng(seed))
         # As in the paper the scales come from all rows; the method needs the training rows centred.
-        self.scaler = Scaler(features[train].mean(axis=0), Scaler.fit(features, standardize).scale)
+        self.scaler = Scaler(features[train].mean(axis=0), Scaler.fit(features, standardize).scale, names)
         self.z_mean, self.z_scale = z[train].mean(), float(Scaler.fit(z[:, None], standardize).scale[0])
         self.order = np.array([*sensitive, *(j for j in range(width) if j not in set(sensitive))])
         S, W = np.split(self.scaler(features[train])[:, self.order], [len(sensitive)], axis=1)
@@ -159,7 +159,11 @@ def _survey(options: Any) -> Trait:
     return Trait.NONE
 
 
-@family(_TRAITS, survey=_survey)
+@family(
+    _TRAITS,
+    survey=_survey,
+    measures=("convex_error", "original_error", "fairness_violation", "train_mse", "test_mse"),
+)
 def fair_regression(
     rng: np.random.Generator,
     *,

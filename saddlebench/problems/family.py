@@ -22,6 +22,7 @@ class Family:
     build: Build
     traits: Trait
     survey: Callable[[Any], Trait] = lambda options: Trait.NONE
+    measures: tuple[str, ...] = ()  # that it adds to every problem's
 
     @cached_property
     def options(self) -> type[Options]:

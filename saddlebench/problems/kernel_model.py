@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from saddlebench.data.dataset import Scaler, as_features, dense
+from saddlebench.data.dataset import Scaler, as_features, dense, in_order
 from saddlebench.errors import InputError
 from saddlebench.numerics.arrays import Matrix, Vector
 from saddlebench.problems.kernels import Kernel
@@ -37,7 +37,11 @@ class KernelModel:
             raise InputError("this SVM was given matrices, not rows; use KernelSVM.from_data to predict")
         support = np.flatnonzero(self.coefficients)
         vectors, coefficients = self.embedding.rows[support], self.coefficients[support]
-        rows = dense(self.embedding.scaler(as_features(features, vectors.shape[1])))
+        rows = dense(
+            self.embedding.scaler(
+                as_features(in_order(features, self.embedding.scaler.names), vectors.shape[1])
+            )
+        )
         scores = np.full(len(rows), self.intercept)
         for start in range(0, len(rows), 1024):
             batch = slice(start, start + 1024)

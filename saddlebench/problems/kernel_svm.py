@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from saddlebench.data.dataset import Scaler, as_features, dense, split, two_classes
+from saddlebench.data.dataset import Scaler, as_features, dense, names_of, split, two_classes
 from saddlebench.data.spec import DatasetSpec
 from saddlebench.errors import InputError
 from saddlebench.memory import require_memory
@@ -68,8 +68,8 @@ class KernelSVM(SaddleProblem):
         seed: int | np.random.Generator = 0,
     ) -> Self:
         """From rows of features. As in the paper, all rows are standardised before test rows are set aside."""
-        functions, features = as_kernels(kernels), as_features(features)
-        signs, _ = two_classes(labels)
+        functions, names, features = as_kernels(kernels), names_of(features), as_features(features)
+        signs, classes = two_classes(labels)
         if len(signs) != features.shape[0]:
             raise InputError(f"features has {features.shape[0]} rows but labels has {len(signs)}")
         if not 0 < train_fraction <= 1:
@@ -81,20 +81,22 @@ class KernelSVM(SaddleProblem):
         rows, test_rows = scaler(features[train]), scaler(features[test])
 
         self = cls.__new__(cls)
-        self._set_margin(np.asarray(labels)[train], penalty, C, lam)
+        if len(set(signs[train])) < 2:
+            raise InputError(f"the {len(train)} training rows are all of one class; raise train_fraction")
+        self._set_margin(classes[(signs[train] > 0).astype(int)], penalty, C, lam)
         diagonals = [[np.trace(k(part, part)) for part in _batches(rows)] for k in functions]
         self._set_kernels(
             np.array([sum(parts) for parts in diagonals]),
             lambda index, start, stop: functions[index](rows[start:stop], rows[:stop]),
         )
-        self.embedding = Embedding(scaler, functions, rows)
+        self.embedding = Embedding(scaler.named(names), functions, rows)
         if len(test):
             self._test = np.stack([kernel(test_rows, rows) for kernel in functions]), signs[test]
         return self
 
     def _set_margin(self, labels: ArrayLike, penalty: str, C: float, lam: float) -> None:
         margin = validate(_Margin, {"penalty": penalty, "C": C, "lam": lam})
-        self.signs, self.classes = two_classes(labels, lambda row: f"training labels, row {row + 1}")
+        self.signs, self.classes = two_classes(labels)
         self.C, self.lam = (margin.C, 0.0) if penalty == "l1" else (np.inf, margin.lam)
         # The paper counts lam |x|^2 in Phi, but APD2 needs its modulus to be that of f.
         self.f, self.h = strengthened(BalancedBox(self.signs, self.C), 2 * self.lam), Simplex()
@@ -202,7 +204,7 @@ def _survey(options: Any) -> Trait:
     return Trait.STRONGLY_CONVEX if options.penalty == "l1" else Trait.NONE
 
 
-@family(_TRAITS | Trait.STRONGLY_CONVEX, survey=_survey)
+@family(_TRAITS | Trait.STRONGLY_CONVEX, survey=_survey, measures=("test_accuracy",))
 def kernel_svm(
     rng: np.random.Generator,
     *,

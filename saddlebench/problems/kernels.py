@@ -61,4 +61,5 @@ PAPER_KERNELS = (Kernel(kind="polynomial"), Kernel(kind="gaussian"), Kernel(kind
 
 def as_kernels(values: Sequence[Any]) -> tuple[Kernel, ...]:
     """Kernels from names and mappings, as a config writes them."""
+    values = [values] if isinstance(values, str | dict) else values
     return tuple(validate(Kernel, value, ("kernels", index)) for index, value in enumerate(values))

@@ -35,7 +35,7 @@ def _model(dataset: DatasetSpec, loss: Any, **more: Any) -> LinearModel:
     )
 
 
-@family(_SMOOTH, survey=_survey_regression)
+@family(_SMOOTH, survey=_survey_regression, measures=("test_mse",))
 def ridge(
     rng: np.random.Generator,
     *,
@@ -50,7 +50,7 @@ def ridge(
     )
 
 
-@family(_SMOOTH, survey=_survey_regression)
+@family(_SMOOTH, survey=_survey_regression, measures=("test_mse",))
 def elastic_net(
     rng: np.random.Generator,
     *,
@@ -72,7 +72,7 @@ def elastic_net(
     )
 
 
-@family(_SMOOTH, survey=_survey_classes)
+@family(_SMOOTH, survey=_survey_classes, measures=("test_accuracy",))
 def logistic(
     rng: np.random.Generator,
     *,
@@ -87,7 +87,7 @@ def logistic(
     )
 
 
-@family(LINEAR_MODEL, survey=_survey_classes)
+@family(LINEAR_MODEL, survey=_survey_classes, measures=("test_accuracy",))
 def sparse_svm(
     rng: np.random.Generator,
     *,

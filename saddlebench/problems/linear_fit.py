@@ -5,7 +5,7 @@ from typing import Self
 
 from numpy.typing import NDArray
 
-from saddlebench.data.dataset import Scaler, as_features
+from saddlebench.data.dataset import Scaler, as_features, in_order
 from saddlebench.numerics.arrays import Matrix, Vector
 
 
@@ -16,6 +16,7 @@ class LinearFit:
     coefficients: Vector
     intercept: float
     classes: NDArray | None = None
+    names: tuple[str, ...] = ()
 
     @classmethod
     def unscaled(
@@ -23,10 +24,13 @@ class LinearFit:
     ) -> Self:
         """From weights on scaled features."""
         coefficients = weights / scaler.scale
-        return cls(coefficients, offset - float(coefficients @ scaler.mean), classes)
+        return cls(coefficients, offset - float(coefficients @ scaler.mean), classes, scaler.names)
 
     def decision_function(self, features: Matrix) -> Vector:
-        return as_features(features, len(self.coefficients)) @ self.coefficients + self.intercept
+        return (
+            as_features(in_order(features, self.names), len(self.coefficients)) @ self.coefficients
+            + self.intercept
+        )
 
     def predict(self, features: Matrix) -> NDArray:
         scores = self.decision_function(features)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from saddlebench.data.dataset import Scaler, as_features, dense, signed_rows, split, two_classes
+from saddlebench.data.dataset import Scaler, as_features, dense, names_of, signed_rows, split, two_classes
 from saddlebench.errors import InputError, unknown
 from saddlebench.numerics.arrays import Matrix, Vector, digest, finite_array
 from saddlebench.numerics.losses import HingeLoss, LogisticLoss, Loss, SquaredLoss
@@ -44,11 +44,11 @@ class LinearModel(SaddleProblem):
             raise InputError(unknown("loss", loss, _LOSSES))
         if not (min(l1, l2) >= 0 and l1 + l2 > 0 and 0 < train_fraction <= 1):
             raise InputError("l1 or l2 must be positive and neither negative, and train_fraction in (0, 1]")
-        features = as_features(features)
+        names, features = names_of(features), as_features(features)
         values, self.classes = (target, None) if loss == "squared" else two_classes(target)
         z = finite_array("target", values, (features.shape[0],))
         train, test = split(len(z), train_fraction, np.random.default_rng(seed))
-        self.scaler = Scaler.fit(features[train], standardize)
+        self.scaler = Scaler.fit(features[train], standardize).named(names)
         rows = self.scaler(features[train])
         self.A = rows if loss == "squared" else signed_rows(rows, z[train])
         self.At = sparse.csr_array(self.A.T) if sparse.issparse(self.A) else self.A.T

@@ -43,7 +43,11 @@ def _survey(options: Any) -> Trait:
     return ~read_qcqp(options.file).traits
 
 
-@family(CONSTRAINED | Trait.CONIC_FORM | Trait.LIPSCHITZ | Trait.STRONGLY_CONVEX, survey=_survey)
+@family(
+    CONSTRAINED | Trait.CONIC_FORM | Trait.LIPSCHITZ | Trait.STRONGLY_CONVEX,
+    survey=_survey,
+    measures=("mean_violation",),
+)
 def qcqp(
     rng: np.random.Generator,
     *,

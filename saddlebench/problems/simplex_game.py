@@ -89,7 +89,7 @@ def _survey(options: Any) -> Trait:
     return survey_blocks(options) | (Trait.NONE if options.lambda_ else Trait.STRONGLY_CONVEX)
 
 
-@family(_TRAITS | Trait.STRONGLY_CONVEX, survey=_survey)
+@family(_TRAITS | Trait.STRONGLY_CONVEX, survey=_survey, measures=("gap",))
 def simplex_game(
     rng: np.random.Generator,
     *,

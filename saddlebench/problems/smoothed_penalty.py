@@ -150,7 +150,11 @@ def _survey(options: Any) -> Trait:
     )
 
 
-@family(_TRAITS | Trait.BILINEAR | Trait.STRONGLY_CONCAVE, survey=_survey)
+@family(
+    _TRAITS | Trait.BILINEAR | Trait.STRONGLY_CONCAVE,
+    survey=_survey,
+    measures=("gap", "dual_solution_error", "inner_calls"),
+)
 def smoothed_penalty(
     rng: np.random.Generator,
     *,

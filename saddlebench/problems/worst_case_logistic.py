@@ -124,7 +124,7 @@ def survey_blocks(options: Any) -> Trait:
     return Trait.NONE
 
 
-@family(_TRAITS, survey=survey_blocks)
+@family(_TRAITS, survey=survey_blocks, measures=("gap",))
 def worst_case_logistic(
     rng: np.random.Generator,
     *,

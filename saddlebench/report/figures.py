@@ -157,8 +157,8 @@ def _legend(canvas: Canvas, entries: dict) -> None:
     if not entries:
         return
     labels = [_literal(label, 50) for label in entries]
-    widths = [min(len(label), 50) + 9 for label in labels]  # in characters, of which 15 fill an inch
-    room = 15 * canvas.get_figwidth()
+    widths = [min(len(label), 50) + 9 for label in labels]  # in characters, of which 13 fill an inch
+    room = 13 * canvas.get_figwidth()
     rows = 1 if sum(widths) <= room else -(-len(labels) // max(1, int(room / max(widths))))
     canvas.set_figheight(canvas.get_figheight() + 0.2 * (rows - 1))
     # Texts are set afterwards because Matplotlib drops labels that start with an underscore.

@@ -121,8 +121,10 @@ class _Run:
     def accept(self, iterate: Iterate) -> None:
         if not isinstance(iterate, Iterate):
             raise InputError(f"a solver must yield Iterate(x, y), not {type(iterate).__name__}")
-        if (shapes := (np.shape(iterate.x), np.shape(iterate.y))) != self.shapes:
-            raise InputError(f"the solver yielded x and y of shapes {shapes}; the problem has {self.shapes}")
+        if (shapes := (getattr(iterate.x, "shape", None), getattr(iterate.y, "shape", None))) != self.shapes:
+            raise InputError(
+                f"the solver yielded x and y of shapes {shapes}; it needs NumPy arrays of {self.shapes}"
+            )
         self.k = iterate.reported[0] if iterate.reported else self.k + 1
         if self.average and not iterate.reported:
             self.average.add(iterate)

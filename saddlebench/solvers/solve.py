@@ -37,7 +37,7 @@ def solve(
     """
     if not isinstance(problem, SaddleProblem):
         raise InputError(f"the first argument must be a problem, such as KernelSVM, not {type(problem)}")
-    if isinstance(method, str) and method not in METHODS:
+    if not (isinstance(method, Method) or callable(method) or str(method) in METHODS):
         raise InputError(unknown("method", method, METHODS))
     found = METHODS[method] if isinstance(method, str) else method
     found = found if isinstance(found, Method) else Method(found)

@@ -108,6 +108,7 @@ def test_every_section_of_mps():
         == [[-2, -1], [-1, -2]]
         == (-program.Q[0]).toarray()[:2, :2].tolist()
     )
+    assert read_mps("*SENSE:Maximize\n" + MPS.replace("OBJSENSE\n    MAX\n", ""), "x").maximise
     whole = read_mps(MPS.replace("QUADOBJ\n", "QMATRIX\n b a -1\n"), "x")
     assert (whole.P != program.P).nnz == 0
 

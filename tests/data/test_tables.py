@@ -53,6 +53,7 @@ FORMS = {
     "comments": "# made by hand\n" + CLEAN.replace("\n3", "\n# checked\n3"),
     "no header": BODY,
     "numpy's header": "# size poids label\n" + BODY.replace(",", " "),
+    "header of years": "2019,2020,label\n" + BODY,
     "numbered header": "0,1,2\n" + BODY,
     "index": FRAME.to_csv(),
     "index saved twice": pd.read_csv(io.StringIO(FRAME.to_csv())).to_csv(index=False),
@@ -105,6 +106,7 @@ def test_any_two_labels(one, zero, tmp_path):
         ("30,0", "30,7", "line 3, column 'label': 7 is a third label.*`classes"),
         ("30,0", "30", "line 3: has 2 cells where the other rows have 3"),
         (BODY, "", "no rows"),
+        (BODY, '1,2,0\n1,",1\n3,4,0\n5,",1\n', "lines 3 to 5: a quotation mark"),
         (CLEAN, "a;b\n1.234;1\n2.000;0\n", "line 2, column 'a': .*decimals or thousands; set `decimal"),
         (CLEAN, "a\tb\n1,234\t1\n2,000\t0\n", "decimals or thousands"),
     ],
@@ -145,6 +147,16 @@ def test_anything_is_read_or_refused_by_name(content):
             assert len(read(content, folder).target)
         except InputError as error:
             assert "data.csv" in str(error)
+
+
+def test_ids_that_look_like_comments_and_cells_with_a_line_break_are_data(tmp_path):
+    text = 'id,a,b,y\n#1,1,,0\n"two\nlines",2,3,1\n#3,4,5,0\n'
+    assert read(text, tmp_path, ignore="id", missing="mean").features.tolist() == [[1, 4], [2, 3], [4, 5]]
+
+
+def test_a_matlab_cell_array_of_labels(tmp_path):
+    savemat(tmp_path / "a.mat", {"X": FEATURES, "y": np.array(["yes", "no", "yes", "no"], dtype=object)})
+    assert DatasetSpec(path=str(tmp_path / "a.mat")).load().signs()[0].tolist() == [1, -1, 1, -1]
 
 
 def test_npz_and_mat_files(tmp_path):

@@ -67,6 +67,18 @@ def test_any_text_is_read_or_refused_with_its_place(text):
             "strongly convex.*fit:.*mirror_prox",
         ),
         ("penalty: l2", "kernels: [{kind: linear, degree: 3}]", "a linear kernel has no `degree`"),
+        ("mirror_prox", "{method: pegm, best_of: gap}", "best_of: unknown measure 'gap'"),
+        ("name: small", "figures: [{name: f, measure: rel_eror}]", "did you mean 'rel_error'"),
+        (
+            "name: small",
+            "figures: [{name: f, measure: residual}, {name: F, measure: objective}]",
+            "another name",
+        ),
+        (
+            "name: small",
+            "reference: none\ntables: [{name: t, at: [1], measure: rel_error}]",
+            "needs a reference",
+        ),
         ("penalty: l2", "C: []", "problem.C: the list is empty"),
         ("{name: heart, rows: 60}", "{path: gone.csv}", "gone.csv: no such file"),
     ],
@@ -138,3 +150,12 @@ def test_bundled_configs_are_valid_at_both_sizes(name):
             assert make_plan(load_config(name, full=full)).runs
         except MissingData as error:
             pytest.skip(str(error))
+
+
+def test_a_plugin_may_import_its_types_only_for_checkers(here):
+    write(
+        "m.py", "from __future__ import annotations\ndef mine(problem: Gone, a: Gone = 1, b: float = 2): ..."
+    )
+    assert plan_of(SMALL_CONFIG, "solvers=[{method: m.py:mine, a: x}]").solvers[0].options["a"] == "x"
+    with pytest.raises(InputError, match=r"b: must be a valid number"):
+        plan_of(SMALL_CONFIG, "solvers=[{method: m.py:mine, b: x}]")

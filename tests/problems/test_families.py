@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.optimize import linprog, minimize
@@ -7,6 +8,7 @@ from support import SMALL, build, load, small
 
 import saddlebench as sb
 from saddlebench.options import validate
+from saddlebench.problems.base import SaddleProblem
 from saddlebench.problems.registry import FAMILIES
 from saddlebench.solvers.reference import find_reference
 
@@ -24,7 +26,9 @@ def test_every_family_is_covered():
 def test_gradients_traits_and_reference(name):
     (problem, reference), (kind, options) = small(name), SMALL[name]
     assert sb.check_gradients(problem) < 1e-6 and reference.accuracy < 1e-9
-    family = FAMILIES[kind]
+    family, (x, y) = FAMILIES[kind], problem.start()
+    common = SaddleProblem.measures(problem, problem.at(x), y, reference)
+    assert set(problem.measures(problem.at(x), y, reference)) <= {*common, *family.measures}
     assert family.traits & ~family.survey(validate(family.options, options)) == problem.traits
 
 
@@ -156,8 +160,27 @@ def test_random_qcqps_follow_the_recipe_and_agree_with_slsqp():
 
 
 def test_an_indefinite_qcqp_is_refused_by_name():
-    A = np.array([np.eye(2), np.eye(2), [[1, 0], [0, -0.01]]])
+    A = np.array([np.eye(2), np.eye(2), [[1e4, 0], [0, -1e-3]]])
     with pytest.raises(sb.InputError, match=r"A\[2\] is not positive semidefinite"):
         sb.QCQP(A, np.zeros((3, 2)), np.ones(2))
     with pytest.raises(sb.InputError, match=r"A\[0\] - mu I"):
         sb.QCQP(A[:2], np.zeros((2, 2)), np.ones(1), mu=2)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        sb.KernelSVM.from_data,
+        lambda X, b: sb.LinearModel(X, b, l2=1),
+        lambda X, b: sb.FairRegression(X, b, [0]),
+    ],
+)
+def test_a_model_matches_data_frames_by_column_name(make):
+    data = load("heart")
+    frame = pd.DataFrame(data.features[:50, :3], columns=["a", "b", "c"])
+    model = sb.solve(make(frame, data.target[:50])).model
+    assert model.decision_function(frame[["c", "a", "b"]]) == pytest.approx(
+        model.decision_function(frame.to_numpy())
+    )
+    with pytest.raises(sb.InputError, match=r"lacks the columns \['b'\]"):
+        model.predict(frame.rename(columns={"b": "B"}))

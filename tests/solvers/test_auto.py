@@ -60,3 +60,22 @@ def test_it_needs_far_fewer_oracle_calls_than_apd_and_repeats_itself():
     assert 10 * first.oracle_calls < sb.solve(problem, "apd").oracle_calls and np.array_equal(
         first.x, again.x
     )
+
+
+@pytest.mark.parametrize("tolerance", [1e-4, 1e-6])
+def test_a_small_cost_counts_if_its_variable_can_go_far(tolerance):
+    A, b = np.zeros((3, 2, 2)), [[-1000, -1e-4], [1, 0], [0, 1]]
+    result = sb.solve(sb.QCQP(A, b, [100, 1e9], lower=0, upper=np.inf), tolerance=tolerance)
+    assert result.status == "converged" and result.objective == pytest.approx(-2e5, rel=tolerance)
+    endless = sb.QCQP(A[:2], b[:2], [100], lower=0, upper=np.inf)
+    assert sb.solve(endless, tolerance=tolerance, iterations=1000).status != "converged"
+
+
+def test_a_tolerance_out_of_reach_does_not_cost_the_best_point():
+    rng = np.random.default_rng(0)
+    problem = sb.LinearModel(1e3 + rng.normal(size=(40, 20)), rng.normal(size=40), l1=1e-4, standardize=False)
+    result = sb.solve(problem, tolerance=1e-15, iterations=500)
+    assert result.status == "iteration_limit" and result.trace.residual[1:].is_monotonic_decreasing
+    assert result.objective == pytest.approx(
+        np.linalg.lstsq(problem.A, problem.h.targets)[1][0] / 2, rel=1e-3
+    )

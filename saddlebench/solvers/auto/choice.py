@@ -68,7 +68,9 @@ def auto(problem: SaddleProblem, *, context: Context, newton: bool = True) -> It
         finish = strategy.plan_finish()
         yield from first_order(_PATIENCE * finish.step_calls if strategy.trial_calls else 0)
         if np.isfinite(finish.step_calls):
-            yield from _best_so_far(problem, last, finish.run(last))
+            best = _Best(problem, last)
+            yield from best.among(finish.run(last), patience=_STALL)
+            yield from best.among(strategy.engine)
     yield from strategy.engine
     raise Diverged  # the only way for an engine to end
 
@@ -129,20 +131,31 @@ def _interior(problem: SaddleProblem, program: NewtonProgram, flops_per_call: fl
     return _Finish(calls, run)
 
 
-def _best_so_far(problem: SaddleProblem, best: Iterate, iterates: Iterator[Iterate]) -> Iterator[Iterate]:
-    """A cold start begins far off, and a run that is cut short should not end on such a point."""
-    least, stalled = (
-        np.nan_to_num(problem.residual(best.at or problem.evaluate(best.x), best.y), nan=np.inf),
-        0,
-    )
-    own_least = np.inf
-    with suppress(Diverged):
-        for iterate in iterates:
-            here = iterate.at or problem.evaluate(iterate.x)
-            residual = problem.residual(here, iterate.y)
-            stalled, own_least = (0, residual) if residual < own_least else (stalled + 1, own_least)
-            if improved := bool(residual < least):
-                best, least = replace(iterate, at=here), residual
-            yield replace(best, check=improved)
-            if stalled >= _STALL:
-                return
+class _Best:
+    """Reports the point with the least residual so far.
+
+    Newton's method starts far off, and where it stalls it is usually ahead of the engine that then resumes.
+    """
+
+    def __init__(self, problem: SaddleProblem, first: Iterate) -> None:
+        self.problem, self.point, self.residual = problem, first, np.inf
+        self._offer(first)
+
+    def among(self, iterates: Iterator[Iterate], patience: float = np.inf) -> Iterator[Iterate]:
+        """Gives up once `patience` iterates in a row have not beaten the best of these."""
+        least, stalled = np.inf, 0
+        with suppress(Diverged):
+            for iterate in iterates:
+                before = self.residual
+                residual = np.inf if iterate.check is False else self._offer(iterate)
+                yield replace(self.point, check=self.residual < before)
+                least, stalled = (residual, 0) if residual < least else (least, stalled + 1)
+                if stalled >= patience:
+                    return
+
+    def _offer(self, iterate: Iterate) -> float:
+        here = iterate.at or self.problem.evaluate(iterate.x)
+        residual = float(self.problem.residual(here, iterate.y))
+        if residual < self.residual:
+            self.point, self.residual = replace(iterate, at=here), residual
+        return residual
