@@ -91,13 +91,19 @@ def conic_error(problem: Any, result: sb.Result) -> float:
 
     NaN where Clarabel fails, or ends at a point that is infeasible or worse than a feasible one of ours.
     """
+    twin = _with_unit_rows(problem) if isinstance(problem, sb.QCQP) else problem
     try:
-        point = ConicSolver(problem, "clarabel").solve(1e-11)
+        point = ConicSolver(twin, "clarabel").solve(1e-11)
     except ConicFailure:
         return np.nan
-    here = problem.at(point.x)
-    theirs = problem.objective(here, point.y)
+    theirs = problem.objective(problem.at(point.x), point.y)
     error = (result.objective - theirs) / max(1.0, abs(theirs))
     outdone = error < -1e-7 and problem.infeasibility(problem.at(result.x)) == 0
-    scaled = problem.infeasibility(here) / min(1.0, np.min(getattr(problem, "row_sizes", 1.0)))
-    return np.nan if outdone or scaled > 1e-5 else abs(error)
+    return np.nan if outdone or twin.infeasibility(twin.at(point.x)) > 1e-8 else abs(error)
+
+
+def _with_unit_rows(problem: sb.QCQP) -> sb.QCQP:
+    """The same minimiser. Clarabel cannot rescale inside a cone, and is often wrong on the original."""
+    A, sizes = np.array([problem.stack.dense(j) for j in range(len(problem.b))]), np.abs(problem.b).max(axis=1)
+    box = problem.box.lower, problem.box.upper
+    return sb.QCQP(A / sizes[:, None, None], problem.b / sizes[:, None], (problem.c / sizes)[1:], *box)

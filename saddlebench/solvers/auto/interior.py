@@ -44,7 +44,7 @@ def interior_point(program: NewtonProgram) -> Iterator[tuple[Vector, Vector]]:
         affine = system.direction(-point.s * point.z)
         reach = min(1.0, *point.room(affine))
         trial = point.moved(affine, reach, reach)
-        target = max(float(trial.s @ trial.z) / max(1, len(point.s)), 0.0) ** 3 / (mu or 1.0) ** 2
+        target = mu * min(max(float(trial.s @ trial.z) / (float(point.s @ point.z) or 1.0), 0.0), 1.0) ** 3
         step = system.direction(target - point.s * point.z - reach * affine.s * affine.z, reach * affine.x)
         primal, dual = (min(1.0, 0.99 * room) for room in point.room(step))
         if min(primal, dual) < 0.1:  # the second-order terms misled: only centre

@@ -99,8 +99,13 @@ def _natural_units(form: Quadratics) -> tuple[Vector, Vector]:
     bends = (diagonals * shape**2).max(axis=1)
     lengths = np.maximum((slopes * shape).max(axis=1) / bends, np.sqrt(np.abs(form.levels) / bends))
     lengths = lengths[np.isfinite(lengths) & (lengths > 0)]
+    columns = shape * (np.median(lengths) if len(lengths) else 1 / shape.min())
+    # A variable without any curvature goes until it uses up a constraint.
+    reach = np.where(form.levels[:, None] * slopes != 0, np.abs(form.levels)[:, None] / slopes, np.inf).min(
+        axis=0
+    )
     columns = np.minimum(
-        shape * (np.median(lengths) if len(lengths) else 1 / shape.min()), form.upper - form.lower
+        np.where((curvature == 0) & (reach < np.inf), reach, columns), form.upper - form.lower
     )
     columns = np.where(columns > 0, columns, 1.0)
     spans = np.maximum(slopes * columns, diagonals * columns**2).max(axis=1)
