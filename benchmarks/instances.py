@@ -104,6 +104,9 @@ def conic_error(problem: Any, result: sb.Result) -> float:
 
 def _with_unit_rows(problem: sb.QCQP) -> sb.QCQP:
     """The same minimiser. Clarabel cannot rescale inside a cone, and is often wrong on the original."""
-    A, sizes = np.array([problem.stack.dense(j) for j in range(len(problem.b))]), np.abs(problem.b).max(axis=1)
+    A, sizes = (
+        np.array([problem.stack.dense(j) for j in range(len(problem.b))]),
+        np.abs(problem.b).max(axis=1),
+    )
     box = problem.box.lower, problem.box.upper
     return sb.QCQP(A / sizes[:, None, None], problem.b / sizes[:, None], (problem.c / sizes)[1:], *box)

@@ -9,10 +9,11 @@ from pathlib import Path
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import NullFormatter, NullLocator
 
 from saddlebench.errors import InputError, unknown
 from saddlebench.experiment.outputs import Figure
@@ -25,6 +26,7 @@ from saddlebench.report.style import DASHES, Style, styles
 
 MAX_PANELS = 24
 _FLOOR_SHADE = "0.9"
+_RAISED = str.maketrans("-0123456789", "\u207b\u2070\u00b9\u00b2\u00b3\u2074\u2075\u2076\u2077\u2078\u2079")
 _LOOK = {
     "font.size": 9,
     "axes.titlesize": 9.5,
@@ -76,7 +78,7 @@ def draw_profiles(
             ax.step(factors, share, where="post", color=look[solver].colour, ls=DASHES[look[solver].dash])
         ax.set(xscale="log", ylim=(-0.02, 1.02), xlabel=f"{title(cost)}, as a multiple of the best")
         ax.set_ylabel(f"share of {race.costs.shape[1]} problems solved")
-        _thin_ticks(ax)
+        _log_ticks(ax.xaxis)
     _legend(canvas, {label: _handle(style) for label, style in look.items()})
     return _save(canvas, folder, "profiles", formats)
 
@@ -124,21 +126,29 @@ def _draw_panel(
         ax.plot(curve.x, mean, color=colour, ls=DASHES[shown[solver].dash], marker=marker, ms=3.5, gid=solver)
     if figure.x_scale == "log" and curves and all(c.x.dtype.kind in "if" for c in curves.values()):
         ax.set_xscale("log")
-        _thin_ticks(ax)
+        _log_ticks(ax.xaxis)
     if logarithmic:
         ax.set_yscale("log")
         low, high = ax.get_ylim()
         ax.set_ylim(low := max(low, bottom), min(high, 1e12))
+        _log_ticks(ax.yaxis)
         if (level := study.floor(instances[0], measure)) > low:
             ax.axhspan(low, level, color=_FLOOR_SHADE, zorder=0)
             extras["below the reference's accuracy"] = Patch(color=_FLOOR_SHADE)
     return extras
 
 
-def _thin_ticks(ax: Axes) -> None:
-    low, high = ax.get_xlim()
-    if low > 0 and high / low > 4:
-        ax.xaxis.set_minor_formatter(NullFormatter())
+def _log_ticks(axis: Axis) -> None:
+    """Powers of ten as plain text, and minor ticks only where they help: typesetting them is most of the work."""
+    low, high = axis.get_view_interval()
+    if not 0 < 10 * low < high:
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("{x:g}" if high < 5 * low else NullFormatter())
+        return
+    axis.set_major_formatter(lambda value, _: "10" + str(round(np.log10(value))).translate(_RAISED))
+    axis.set_minor_formatter(NullFormatter())
+    if high > 300 * low:
+        axis.set_minor_locator(NullLocator())
 
 
 def _canvas(panels: int, columns: int, heading: str) -> tuple[Canvas, list[Axes]]:
