@@ -1,9 +1,11 @@
 """`auto` at ten times the usual size, where the matrices are 100 times as large"""
 
+import tracemalloc
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
-from benchmarks.harness import Row, build, medians, milliseconds, peak_gigabytes
+from benchmarks.harness import Row, build, medians, milliseconds, wall
 from benchmarks.peers import ours, solved
 
 CASES: dict[str, tuple[str, list[dict[str, Any]]]] = {
@@ -16,26 +18,22 @@ CASES: dict[str, tuple[str, list[dict[str, Any]]]] = {
 
 
 def measure() -> Iterator[Row]:
-    imports = "from benchmarks.peers import build, solved\n"
-    idle = peak_gigabytes(imports + "solved(build('qcqp', n=5))")
     for name, (kind, sizes) in CASES.items():
         problems = [build(kind, **options) for options in sizes]
-        small, large = medians(*map(ours, problems), rounds=5)
+        products = [wall(partial(each.at, each.start()[0]), 10) for each in problems]
+        small, large, small_product, large_product = medians(*map(ours, problems), *products, rounds=5)
         calls = " and ".join(str(solved(problem).oracle_calls) for problem in problems)
-        yield Row(
-            f"{name}: time",
-            large / small,
-            "x",
-            f"{milliseconds(small=small, large=large)}; {calls} oracle calls",
-            at_most=100,
-        )
-        small, large = (
-            peak_gigabytes(f"{imports}solved(build({kind!r}, **{options}))") - idle for options in sizes
-        )
-        yield Row(
-            f"{name}: memory",
-            large / small,
-            "x",
-            f"{1e3 * small:.0f} and {1e3 * large:.0f} MB above a tiny problem",
-            at_most=100,
-        )
+        detail = f"{milliseconds(small=small, large=large)}; {calls} oracle calls; "
+        detail += f"one product grows {large_product / small_product:.0f}x"
+        yield Row(f"{name}: time", large / small, "x", detail, at_most=100)
+        small, large = (_peak_bytes(kind, options) for options in sizes)
+        detail = f"{small / 1e6:.0f} and {large / 1e6:.0f} MB allocated, to build and solve"
+        yield Row(f"{name}: memory", large / small, "x", detail, at_most=100)
+
+
+def _peak_bytes(kind: str, options: dict[str, Any]) -> int:
+    tracemalloc.start()
+    solved(build(kind, **options))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak

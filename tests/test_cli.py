@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 from support import SMALL_CONFIG, write
@@ -97,4 +98,5 @@ def test_init_writes_files_that_run_as_they_are(cli):
     cli("run", "new/experiment.yaml", "--set", "replications=1", "--jobs", 2)
     summary = sb.load_results("results/my-experiment").summary
     assert (summary[summary.solver == "mine scale=1"].status == "converged").all()
+    assert len(list(Path("results/my-experiment/figures").iterdir())) == 8  # drawn by two processes
     assert "would be lost" in cli("init", "new", status=2)

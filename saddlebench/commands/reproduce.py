@@ -66,8 +66,6 @@ def _publish(chapters: list[Chapter], out: Path, target: Path) -> None:
         for figure in study.figures:
             for path in source.glob(f"figures/{slug(figure.name)}.png"):
                 content = io.BytesIO()
-                Image.open(path).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE).save(
-                    content, "png", optimize=True
-                )
+                Image.open(path).convert("RGB").quantize(256).save(content, "png", optimize=True)
                 write_atomically(copy / "figures" / path.name, content.getvalue())
     say(f"Published to {target}")

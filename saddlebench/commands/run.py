@@ -48,7 +48,7 @@ def run(
         say(f"{plan.config.name}: {len(missing)} of {len(plan.runs)} runs to do")
         if missing:
             _perform(plan, missing, store, jobs, scheduler)
-        study = _report(Study([Results(folder)]), folder)
+        study = _report(Study([Results(folder)]), folder, jobs)
     if (study.stored.status == "skipped").all():
         raise InputError(f"{file.path}: no solver could run ({study.stored.message[0]}); choose others")
     return study
@@ -77,7 +77,7 @@ def _perform(plan: Plan, runs: list[Run], store: Store, jobs: int, scheduler: st
             run_locally(cases, jobs, deliver)
 
 
-def _report(study: Study, folder: Path) -> Study:
+def _report(study: Study, folder: Path, jobs: int) -> Study:
     summary = safe_csv(study.stored)
     write_atomically(folder / SUMMARY, summary)
     for sheet in (tables.overview(study), tables.troubles(study)):
@@ -91,7 +91,7 @@ def _report(study: Study, folder: Path) -> Study:
     if not (stamp.exists() and stamp.read_text() == digest + _listing(folder)):
         from saddlebench.report.build import Wishes, shortfalls, write_report
 
-        faults = write_report(study, folder, Wishes())
+        faults = write_report(study, folder, Wishes(), jobs)
         for line in shortfalls(study) + faults:
             say(line)
         write_atomically(stamp, "" if faults else digest + _listing(folder))

@@ -1,8 +1,10 @@
 """From the cells of a table to features and a target. Nothing is dropped or assumed without a note."""
 
+import gc
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +28,8 @@ _FLAGS = {"true": 1.0, "false": 0.0}
 
 def read_table(raw: bytes, source: str, reading: Reading) -> Dataset:
     text, assumed = decode(raw, reading.encoding)
-    cells = cut(text, source, reading)
+    with _without_collector():
+        cells = cut(text, source, reading)
     target = find_column(-1 if reading.target is None else reading.target, cells.names, source)
     ignored = {find_column(column, cells.names, source) for column in reading.ignore}
     categorical = {find_column(column, cells.names, source) for column in reading.categorical}
@@ -62,6 +65,18 @@ def read_table(raw: bytes, source: str, reading: Reading) -> Dataset:
     if labels.dtype.kind == "U" and len(words := sorted(map(str, set(data.target)))) == 2:
         return data.noting(f"{words[0]!r} counts as -1 and {words[1]!r} as +1")
     return data
+
+
+@contextmanager
+def _without_collector() -> Iterator[None]:
+    """It would walk the growing list of rows again and again, and find nothing to free."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _decimal_mark(cells: Cells, columns: list[int], source: str) -> str:

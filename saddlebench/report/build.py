@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,7 @@ from saddlebench.experiment.outputs import Figure
 from saddlebench.report import tables
 from saddlebench.report.charts import chart_data
 from saddlebench.report.figures import draw_figure, draw_profiles
+from saddlebench.report.forks import shared_out
 from saddlebench.report.pages import write_page
 from saddlebench.report.race import DEFAULT_SHIFTS, Race, default_target
 from saddlebench.report.sheet import Sheet
@@ -30,7 +33,7 @@ class Wishes:
     shifts: dict[str, float] = field(default_factory=dict)
 
 
-def write_report(study: Study, folder: Path, wishes: Wishes) -> list[str]:
+def write_report(study: Study, folder: Path, wishes: Wishes, jobs: int = 1) -> list[str]:
     """Returns why any of the config's own figures and tables could not be made; the rest are written."""
     faults: list[str] = []
 
@@ -49,12 +52,14 @@ def write_report(study: Study, folder: Path, wishes: Wishes) -> list[str]:
     sheets, winners = [tables.overview(study)], tables.winners(study, target)
     ranking = tables.ranking(races, target, DEFAULT_SHIFTS | wishes.shifts) if races else None
     if ranking:
-        for figure in _figures(study, wishes):
-            attempt(figure.name, draw_figure, figure, folder / "figures", wishes.formats)
+        place: dict[str, Any] = {"folder": folder / "figures", "formats": wishes.formats}
+        drawings = {each.name: partial(draw_figure, figure=each, **place) for each in _figures(study, wishes)}
+        if len(study.solvers) > 1 and np.isfinite(races["seconds"].costs).any():
+            drawings["profiles"] = partial(draw_profiles, races=races, target=target, **place)
+        for name in shared_out(list(drawings), lambda name: drawings[name](study), jobs):
+            attempt(name, drawings[name])
         made = (attempt(table.name, tables.checkpoints, table) for table in study.tables)
         sheets += [ranking, *(sheet for sheet in made if isinstance(sheet, Sheet)), tables.rates(study)]
-        if len(study.solvers) > 1 and np.isfinite(races["seconds"].costs).any():
-            draw_profiles(study, races, target, folder / "figures", wishes.formats)
     for sheet in (winners, *sheets):
         sheet.save(folder / "tables")
     write_page(

@@ -16,7 +16,7 @@ class Curve:
 
 
 def progress(runs: list[Run], measure: str, axis: str, points: int = 240) -> Curve | None:
-    """Against a cost. Between its records, and after its last, a run holds its value: nothing is made up."""
+    """Against a cost. Records are joined as on a log axis, and after its last a run keeps its value."""
     pairs = []
     for trace in (run.trace for run in runs if measure in run.trace and axis in run.trace):
         keep = (trace["iterations"] > 0) & np.isfinite(trace[measure]) & np.isfinite(trace[axis])
@@ -28,8 +28,15 @@ def progress(runs: list[Run], measure: str, axis: str, points: int = 240) -> Cur
     grid = np.unique(np.concatenate([costs for costs, _ in pairs]))
     grid = grid[grid >= max(costs[0] for costs, _ in pairs)]
     grid = grid[np.unique(np.linspace(0, len(grid) - 1, points).round().astype(int))]
-    held = np.array([values[np.searchsorted(costs, grid, side="right") - 1] for costs, values in pairs])
+    held = np.array([_between(grid, costs, values) for costs, values in pairs])
     return Curve(grid, held.mean(axis=0), held.min(axis=0), held.max(axis=0))
+
+
+def _between(grid: np.ndarray, costs: np.ndarray, values: np.ndarray) -> np.ndarray:
+    if (values < 0).any():
+        return np.interp(grid, costs, values)
+    joined = np.exp(np.interp(grid, costs, np.log(np.maximum(values, 1e-300))))
+    return np.where(joined > 1e-30, joined, 0.0)  # on the way to or from an exact zero
 
 
 def sweep(study: Study, instances: list[str], solver: str, measure: str, key: str) -> Curve | None:

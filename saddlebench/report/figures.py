@@ -134,7 +134,7 @@ def _draw_panel(
         _log_ticks(ax.yaxis)
         if (level := study.floor(instances[0], measure)) > low:
             ax.axhspan(low, level, color=_FLOOR_SHADE, zorder=0)
-            extras["below the reference's accuracy"] = Patch(color=_FLOOR_SHADE)
+            extras["below reference accuracy"] = Patch(color=_FLOOR_SHADE)
     return extras
 
 

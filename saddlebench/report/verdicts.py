@@ -47,7 +47,9 @@ def judge(study: Study, claim: Claim) -> Verdict:
     except (_NotRun, InputError) as reason:
         return Verdict(claim, None, [str(reason)])
     decided = [outcome for outcome in outcomes if outcome is not None]
-    holds = bool(decided) and (all(decided) if claim.on == "all" else 2 * sum(decided) > len(decided))
+    if not decided:
+        return Verdict(claim, None, ["These runs cannot tell the solvers apart.", *ours])
+    holds = all(decided) if claim.on == "all" else 2 * sum(decided) > len(decided)
     if len(outcomes) > 1 and not claim.table:
         ours.insert(
             0, f"Holds in {sum(decided)} of {len(decided)} cases" + _ties(len(outcomes) - len(decided))
@@ -57,11 +59,11 @@ def judge(study: Study, claim: Claim) -> Verdict:
 
 
 def _ties(count: int) -> str:
-    return f"; {count} more lie below the reference's accuracy and decide nothing." if count else "."
+    return f"; {count} more cannot be told apart." if count else "."
 
 
 class _Trial:
-    """Each case is one solver on one instance. Its outcome is None where the reference cannot tell."""
+    """Each case is one solver on one instance. Its outcome is None if both rivals are below the floor, or neither arrives."""
 
     def __init__(self, study: Study, claim: Claim) -> None:
         self.study, self.claim = study, claim
@@ -99,7 +101,8 @@ class _Trial:
         best = min(rivals, key=lambda name: np.nan_to_num(sign * rivals[name].mean(), nan=np.inf))
         text += f" against {best} {_spread(unit, rivals[best], limit)}"
         rival = float(np.nan_to_num(sign * rivals[best].mean(), nan=np.inf, posinf=np.inf))
-        return None if limit and max(mean, rival) < limit else sign * mean < rival, text
+        tie = min(mean, rival) == np.inf or (limit and max(mean, rival) < limit)
+        return None if tie else sign * mean < rival, text
 
     def samples(self, instance: str, solver: str) -> np.ndarray:
         """The quantity in each replication."""
