@@ -124,9 +124,9 @@ def _sweep(model: Model, state: State, order: NDArray, sigma: Vector, scratch: V
         _multipliers(weights, multipliers, sigma, rows, simplex)
         slope, curvature = linear[i] + ridge * x[i] + nu * balance[i], ridge + rho * balance[i] ** 2
         mean, active, following = 0.0, 0, order[min(k + 1, len(order) - 1)]
+        ahead = following if data.size > _CACHED else 0  # half now and half below keeps the memory busy
         for index in range(count):
-            for j in range(0, following if data.size > _CACHED else 0, 8):
-                prefetch(data[index], starts[following] + j)
+            _fetch(data[index, starts[following] :], 0, ahead // 2)
             row = data[index, starts[i] :]
             gradients[index], diagonals[index] = _dot(row, x, i) + transposed[index, i], 2 * row[i]
             slope += weights[index] * gradients[index]
@@ -146,6 +146,7 @@ def _sweep(model: Model, state: State, order: NDArray, sigma: Vector, scratch: V
             nu += rho * balance[i] * move
             for index in range(count):
                 rows[index] += move * (gradients[index] + 0.5 * move * diagonals[index])
+                _fetch(data[index, starts[following] :], ahead // 2, ahead)
                 _add(transposed[index], data[index, starts[i] :], move, i)
     _multipliers(weights, multipliers, sigma, rows, simplex)
     multipliers[count] = nu
@@ -172,6 +173,12 @@ def _multipliers(out: Vector, centre: Vector, sigma: Vector, rows: Vector, simpl
         threshold, support = (total - 1) / count, count
     for index in range(len(out)):
         out[index] = max(out[index] - threshold, 0.0)
+
+
+@inlined
+def _fetch(row: Vector, start: int, stop: int) -> None:
+    for j in range(start, stop, 8):
+        prefetch(row, j)
 
 
 @inlined

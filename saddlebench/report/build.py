@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -52,10 +51,15 @@ def write_report(study: Study, folder: Path, wishes: Wishes, jobs: int = 1) -> l
     sheets, winners = [tables.overview(study)], tables.winners(study, target)
     ranking = tables.ranking(races, target, DEFAULT_SHIFTS | wishes.shifts) if races else None
     if ranking:
-        place: dict[str, Any] = {"folder": folder / "figures", "formats": wishes.formats}
-        drawings = {each.name: partial(draw_figure, figure=each, **place) for each in _figures(study, wishes)}
+        into, formats = folder / "figures", wishes.formats
+        drawings: dict[str, Callable[[Study], object]] = {
+            each.name: partial(draw_figure, figure=each, folder=into, formats=formats)
+            for each in _figures(study, wishes)
+        }
         if len(study.solvers) > 1 and np.isfinite(races["seconds"].costs).any():
-            drawings["profiles"] = partial(draw_profiles, races=races, target=target, **place)
+            drawings["profiles"] = partial(
+                draw_profiles, races=races, target=target, folder=into, formats=formats
+            )
         for name in shared_out(list(drawings), lambda name: drawings[name](study), jobs):
             attempt(name, drawings[name])
         made = (attempt(table.name, tables.checkpoints, table) for table in study.tables)

@@ -63,7 +63,7 @@ def _ties(count: int) -> str:
 
 
 class _Trial:
-    """Each case is one solver on one instance. Its outcome is None if both rivals are below the floor, or neither arrives."""
+    """Each case is one solver on one instance. Its outcome is None where the runs cannot tell."""
 
     def __init__(self, study: Study, claim: Claim) -> None:
         self.study, self.claim = study, claim
