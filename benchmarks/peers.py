@@ -116,10 +116,9 @@ def _large_svm() -> Row:
 
 def _qcqp() -> Iterator[Row]:
     problem = build("qcqp", n=1000, m=10)
-    for name, rounds, target in (("scs", 3, 10), ("clarabel", 1, 100)):
-        (theirs,), (own,) = (
-            medians(_conic(problem, name), rounds=rounds, warm=False),
-            medians(ours(problem), rounds=5),
+    for name, rounds, target in (("scs", 5, 10), ("clarabel", 1, 100)):
+        theirs, own = medians(
+            _conic(problem, name), wall(partial(solved, problem), 3), rounds=rounds, warm=False
         )
         yield Row(
             f"QCQP, n = 1000, m = 10, against {name}",

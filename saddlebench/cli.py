@@ -1,5 +1,7 @@
 """The command line. Imports wait until a command runs, so that `--help` answers at once."""
 
+import atexit
+import gc
 import os
 import sys
 from pathlib import Path
@@ -41,6 +43,7 @@ def main() -> None:
 
     Exit status: 0 done, 1 a run failed, 2 bad input.
     """
+    atexit.register(gc.freeze)  # spares a slow last collection over all that the libraries loaded
 
 
 @main.command()

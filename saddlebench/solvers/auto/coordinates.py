@@ -9,7 +9,7 @@ import numpy as np
 from saddlebench.numerics.sweeps import Model, State, descend, transposed_products
 from saddlebench.numerics.symmetric import PADDING
 from saddlebench.problems.base import SaddleProblem
-from saddlebench.problems.quadratics import Quadratics
+from saddlebench.problems.quadratics import QuadraticRows, Quadratics
 from saddlebench.solvers.method import Diverged, Iterate
 
 
@@ -22,8 +22,15 @@ def coordinate_descent(
     model = Model(data, stack.row_starts(), *vectors, float(form.ridge), form.simplex)
     x, y = problem.start()
     here: Any = problem.evaluate(x)
+    if (
+        not form.simplex
+        and (here.rows >= -form.levels).all()
+        and (form.lower <= 0).all()
+        and (form.upper >= 0).all()
+    ):
+        here = QuadraticRows(0 * x, 0 * form.slopes, form.slopes, form.levels)  # 0 is no worse in any row
     x, multipliers = (
-        np.append(x, np.zeros(PADDING)),
+        np.append(here.x, np.zeros(PADDING)),
         np.concatenate([[] if form.simplex else [1.0], y, [0.0]]),
     )
     state = State(x, transposed_products(model, x), here.rows.copy(), multipliers)
