@@ -37,7 +37,7 @@ def counted(rng, dataset: DatasetSpec):
     return sb.LinearModel(dataset.load().features, rng.normal(size=3), l2=1)
 
 def slow(problem, pause=0.01):
-    print("solvers may print")
+    print(end=" ")  # which must not disturb the pipes
     while True:
         time.sleep(pause)
         yield sb.Iterate(*problem.start())
@@ -65,6 +65,13 @@ def start(*arguments):
     return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
 
 
+def await_runs(command, count):
+    """Until it has started its work and reported this many finished runs."""
+    assert any("runs to do" in line for line in command.stdout)
+    assert all(command.stdout.readline().startswith("[") for _ in range(count))
+    return count
+
+
 def wait_until(condition):
     for _ in range(1200):
         if condition():
@@ -87,16 +94,16 @@ def test_twenty_kills_lose_no_finished_run_and_leave_no_worker(cli, config):
     rng, reported = random.Random(0), 0
     for attempt in range(20):
         with start(config, "--out", "killed", "--jobs", 1 + attempt % 2) as command:
-            reported += sum(command.stdout.readline().startswith("[") for _ in range(rng.randrange(5)))
+            reported += await_runs(command, rng.randrange(4))
             time.sleep(rng.uniform(0, 0.03))
             workers = psutil.Process(command.pid).children()
             command.send_signal(signal.SIGKILL if attempt % 5 else signal.SIGINT)
         assert command.returncode != 0
         wait_until(lambda workers=workers: gone(workers))
-        assert not reported or len(sb.load_results("killed").summary) >= reported
+        assert len(sb.load_results("killed").summary) >= reported
     assert "runs are stored" in cli("plot", "killed", "--format", "png")
     with start(config, "--out", "killed", "--jobs", 2) as command:
-        command.stdout.readline(), command.stdout.readline()
+        await_runs(command, 1)
         psutil.Process(command.pid).children()[0].kill()
         command.stdout.read()
     assert command.returncode == 0 and not list(Path("killed").rglob("*.partial"))
@@ -117,7 +124,7 @@ def test_a_solver_that_hangs_crashes_or_raises_costs_only_its_run(cli, config):
 @pytest.mark.skipif(sys.platform != "linux", reason="needs the kernel's help")
 def test_a_hung_worker_dies_with_its_command(config):
     with start(config, "--set", "solvers=[pdhg, mine.py:hangs]") as command:
-        command.stdout.readline(), command.stdout.readline()
+        await_runs(command, 1)
         time.sleep(0.3)
         workers = psutil.Process(command.pid).children()
         command.kill()
@@ -153,8 +160,7 @@ def test_a_cluster_gives_the_same_numbers_although_a_worker_is_killed(cli, confi
         with start(
             config, "--out", "spread", "--scheduler", json.loads(Path("s.json").read_text())["address"]
         ) as command:
-            for _ in range(8):
-                command.stdout.readline()
+            await_runs(command, 8)
             victim = next(each for each in workers if each.children())
             victim.kill()
             command.stdout.read()
