@@ -169,7 +169,11 @@ def _legend(canvas: Canvas, entries: dict) -> None:
     labels = [_literal(label, 50) for label in entries]
     widths = [min(len(label), 50) + 9 for label in labels]  # in characters, of which 13 fill an inch
     room = 13 * canvas.get_figwidth()
-    rows = 1 if sum(widths) <= room else -(-len(labels) // max(1, int(room / max(widths))))
+    rows = next(
+        rows
+        for rows in range(1, len(labels) + 1)
+        if rows == len(labels) or sum(max(widths[i : i + rows]) for i in range(0, len(labels), rows)) <= room
+    )
     canvas.set_figheight(canvas.get_figheight() + 0.2 * (rows - 1))
     # Texts are set afterwards because Matplotlib drops labels that start with an underscore.
     legend = canvas.legend(

@@ -48,6 +48,8 @@ def write_verdicts(chapters: list[Chapter], folder: Path) -> Sheet:
     papers: dict[str, list[Chapter]] = {}
     for chapter in chapters:
         papers.setdefault(chapter.paper, []).append(chapter)
+    for members in papers.values():  # a paper's tables are its main results
+        members.sort(key=lambda chapter: not (chapter.study and chapter.study.tables))
     counts = {
         name: Counter(_kind(v) for each in parts for v in each.verdicts) for name, parts in papers.items()
     }
