@@ -98,8 +98,8 @@ def winners(study: Study, target: float) -> Sheet:
                 s: _median([cost_to(run, level, "seconds") for run in study.of(instance, s)]) for s in solvers
             }
             first, *others = sorted(times, key=times.__getitem__)
-            if np.isinf(times[first]):
-                cells.append("none")
+            if np.isinf(times[first]) or (others and times[others[0]] == times[first]):
+                cells.append("none" if np.isinf(times[first]) else "a tie")
                 continue
             lead = times[others[0]] / times[first] if others and times[first] else np.inf
             cells.append(
