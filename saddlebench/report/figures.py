@@ -13,7 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure as Canvas
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import NullFormatter, NullLocator
+from matplotlib.ticker import LogLocator, NullFormatter, NullLocator
 
 from saddlebench.errors import InputError, unknown
 from saddlebench.experiment.outputs import Figure
@@ -141,9 +141,10 @@ def _draw_panel(
 def _log_ticks(axis: Axis) -> None:
     """Powers of ten as plain text, and minor ticks only where they help: typesetting them is most of the work."""
     low, high = axis.get_view_interval()
-    if not 0 < 10 * low < high:
+    if not low > 0 or np.floor(np.log10(high)) <= np.ceil(np.log10(low)):  # fewer than two powers in view
         axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter("{x:g}" if high < 5 * low else NullFormatter())
+        axis.set_minor_locator(LogLocator(subs=(2, 5) if high > 5 * low else "auto"))
+        axis.set_minor_formatter("{x:g}")
         return
     axis.set_major_formatter(lambda value, _: "10" + str(round(np.log10(value))).translate(_RAISED))
     axis.set_minor_formatter(NullFormatter())
