@@ -42,9 +42,8 @@ def run_on_cluster(cases: list[Case], address: str, deliver: Callable[[Outcome],
         }
         delivered: set[str] = set()
         while pending:
-            done = [
-                future for future in pending if future.done()
-            ]  # looked at first: their outcomes are queued
+            # Looked at before the queue, which by then holds all their outcomes.
+            done = [future for future in pending if future.done()]
             for message in outcomes.get(batch=True):
                 outcome = pickle.loads(message)
                 delivered.add(outcome.key)

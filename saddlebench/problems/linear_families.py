@@ -16,11 +16,14 @@ _SMOOTH = LINEAR_MODEL | Trait.STRONGLY_CONVEX | Trait.STRONGLY_CONCAVE
 
 def _survey_regression(options: Any) -> Trait:
     options.dataset.load().response()
-    if getattr(options, "lambda2", 1.0):
-        return Trait.NONE
-    if not options.lambda1:
+    return Trait.NONE
+
+
+def _survey_elastic_net(options: Any) -> Trait:
+    _survey_regression(options)
+    if not (options.lambda1 or options.lambda2):
         raise InputError("lambda1 or lambda2 must be positive")
-    return Trait.STRONGLY_CONVEX
+    return Trait.NONE if options.lambda2 else Trait.STRONGLY_CONVEX
 
 
 def _survey_classes(options: Any) -> Trait:
@@ -50,7 +53,7 @@ def ridge(
     )
 
 
-@family(_SMOOTH, survey=_survey_regression, measures=("test_mse",))
+@family(_SMOOTH, survey=_survey_elastic_net, measures=("test_mse",))
 def elastic_net(
     rng: np.random.Generator,
     *,
