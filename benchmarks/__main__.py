@@ -14,6 +14,7 @@ for variable in (
 ):
     os.environ[variable] = "1"
 
+# The other files here hold what these share.
 NAMES = [
     "products",
     "peers",

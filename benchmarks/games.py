@@ -11,8 +11,7 @@ import numpy as np
 from scipy import sparse
 
 import saddlebench as sb
-from benchmarks.harness import Row, medians, milliseconds, wall
-from benchmarks.peers import TOLERANCE, solved
+from benchmarks.harness import TOLERANCE, Row, medians, milliseconds, solved, wall
 
 # The shapes of each row of the report, the seeds for each shape and kind of payoff, and the target.
 GROUPS = [

@@ -1,4 +1,4 @@
-"""Timing, memory and the rows of the report."""
+"""What the benchmarks share: the tolerance, timing, memory and the rows of the report."""
 
 import subprocess
 import sys
@@ -10,12 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from saddlebench.options import validate
-from saddlebench.problems.registry import FAMILIES
+import saddlebench as sb
+
+TOLERANCE = 1e-6  # of every race; the default of `sb.solve`
+NO_SOLUTION = (sb.Status.INFEASIBLE, sb.Status.UNBOUNDED)
 
 
 @dataclass(frozen=True)
 class Row:
+    """One measured figure. `at_least` or `at_most` is the value that we aim for, if there is one."""
+
     work: str
     value: float
     unit: str
@@ -61,9 +65,15 @@ def peak_gigabytes(code: str) -> float:
     return 1024 * int(subprocess.check_output([sys.executable, "-c", code + report]).split()[-1]) / 1e9
 
 
-def build(kind: str, seed: int = 0, **options: Any) -> Any:
-    family = FAMILIES[kind]
-    return family.build(np.random.default_rng(seed), **dict(validate(family.options, options)))
+def solved(problem: Any, method: str = "auto", tolerance: float = TOLERANCE) -> sb.Result:
+    """A time counts only if the run converged."""
+    result = sb.solve(problem, method, tolerance=tolerance)
+    assert result.status == "converged", result
+    return result
+
+
+def agrees(objective: float, optimum: float) -> bool:
+    return abs(objective - optimum) <= TOLERANCE * max(1.0, abs(optimum))
 
 
 def milliseconds(**times: float) -> str:

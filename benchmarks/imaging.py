@@ -12,8 +12,7 @@ from pyproximal.optimization.primaldual import PrimalDual
 from sklearn.datasets import load_sample_image
 
 import saddlebench as sb
-from benchmarks.harness import Row, build, medians, milliseconds, wall
-from benchmarks.peers import TOLERANCE, solved
+from benchmarks.harness import TOLERANCE, Row, medians, milliseconds, solved, wall
 from saddlebench.numerics.denoising import Model, denoising_step
 from saddlebench.numerics.imaging import Gradient
 from saddlebench.problems.families.tv_denoising.problem import Denoising
@@ -36,6 +35,9 @@ OPERATORS = [  # PyProximal gets whichever is faster in a short trial
     lambda: pylops.MatrixMult(Gradient((SIZE, SIZE)).matrix()),
 ]
 TRIAL_STEPS = 50
+REFERENCE_TOLERANCE = TOLERANCE / 30  # of the optimum by which PyProximal is judged
+# PyProximal rounds its steps to single precision, so its path differs slightly from the one that was tuned.
+PATH_SLACK = 0.05  # the share by which its error may then exceed the tolerance
 
 
 def measure() -> Iterator[Row]:
@@ -46,7 +48,7 @@ def measure() -> Iterator[Row]:
         detail = f"worst of {len(ratios)}: {ratios.min():.1f}x; {times}"
         yield Row(f"Denoising, {name}", geometric_mean(ratios), "x", detail, at_least=3)
 
-    blurred = build("tv_denoising", size=40, blur=1)
+    blurred = sb.build("tv_denoising", size=40, blur=1)
     own, apd = (solved(blurred, method, tolerance=1e-4).oracle_calls for method in ("auto", "apd"))
     detail = f"{own} against {apd}"
     yield Row("Deblurring 40 x 40 to 1e-4: oracle calls of `apd` over ours", apd / own, "x", detail)
@@ -54,12 +56,12 @@ def measure() -> Iterator[Row]:
 
 def _race(image: str, noise: float, weight: float) -> list[float]:
     if image == "shapes":
-        clean = build("tv_denoising", size=SIZE).clean
+        clean = sb.build("tv_denoising", size=SIZE).clean
     else:
         clean = load_sample_image("china.jpg").mean(axis=2)[100 : 100 + SIZE, 100 : 100 + SIZE] / 255
     observed = clean + noise * np.random.default_rng(0).standard_normal(clean.shape)
     problem = Denoising(clean, observed, weight)
-    optimum = solved(problem, tolerance=TOLERANCE / 30).objective
+    optimum = solved(problem, tolerance=REFERENCE_TOLERANCE).objective
     good_enough = optimum + TOLERANCE * max(optimum, 1)
     tau, steps = _tuned(problem, good_enough)
 
@@ -75,8 +77,7 @@ def _race(image: str, noise: float, weight: float) -> list[float]:
     started = perf_counter()
     x = _pyproximal(fastest, observed, weight, tau, steps)
     theirs = perf_counter() - started
-    # It rounds its steps to single precision, so its path differs slightly from the one that was tuned.
-    assert _objective(problem, x) <= good_enough + 0.05 * (good_enough - optimum)
+    assert _objective(problem, x) <= good_enough + PATH_SLACK * (good_enough - optimum)
     return [*medians(wall(family), wall(own_operator), rounds=3), theirs]
 
 

@@ -5,9 +5,13 @@ from typing import Any
 import numpy as np
 
 import saddlebench as sb
-from saddlebench.data.spec import DatasetSpec
 from saddlebench.numerics.spectral import random_semidefinite
 from saddlebench.solvers.outside.conic import ConicFailure, ConicSolver
+
+# Clarabel is asked for, and held to, more than the 1e-6 at which it judges us.
+_JUDGE_TOLERANCE = 1e-11
+_FEASIBLE = 1e-8  # the largest violation at its point
+_CLEARLY_BETTER = 1e-7  # relative; a feasible point this far below its optimum refutes it
 
 
 def varied(seed: int) -> Any:
@@ -22,7 +26,7 @@ def _power(rng: np.random.Generator, digits: float, size: int | None = None) -> 
 def _rows(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """Real or made-up rows, at times unbalanced down to 3% and at times with repeats, some mislabelled."""
     if rng.random() < 0.6:
-        data = DatasetSpec(name=str(rng.choice(["ionosphere", "sonar", "heart", "breast_cancer"]))).load()
+        data = sb.DatasetSpec(name=str(rng.choice(["ionosphere", "sonar", "heart", "breast_cancer"]))).load()
         X, b = data.features, data.target
     else:
         X = rng.standard_normal((400, rng.integers(2, 40))) * _power(rng, 1)
@@ -89,13 +93,13 @@ def conic_error(problem: Any, result: sb.Result) -> float:
     """
     twin = _with_unit_rows(problem) if isinstance(problem, sb.QCQP) else problem
     try:
-        point = ConicSolver(twin, "clarabel").solve(1e-11)
+        point = ConicSolver(twin, "clarabel").solve(_JUDGE_TOLERANCE)
     except ConicFailure:
         return np.nan
     theirs = problem.objective(problem.at(point.x), point.y)
     error = (result.objective - theirs) / max(1.0, abs(theirs))
-    outdone = error < -1e-7 and problem.infeasibility(problem.at(result.x)) == 0
-    return np.nan if outdone or twin.infeasibility(twin.at(point.x)) > 1e-8 else abs(error)
+    outdone = error < -_CLEARLY_BETTER and problem.infeasibility(problem.at(result.x)) == 0
+    return np.nan if outdone or twin.infeasibility(twin.at(point.x)) > _FEASIBLE else abs(error)
 
 
 def _with_unit_rows(problem: sb.QCQP) -> sb.QCQP:

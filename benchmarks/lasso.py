@@ -14,18 +14,22 @@ from scipy import sparse
 from sklearn import linear_model
 
 import saddlebench as sb
-from benchmarks.harness import Row, medians, milliseconds, wall
-from benchmarks.peers import TOLERANCE, solved
+from benchmarks.harness import TOLERANCE, Row, medians, milliseconds, solved, wall
 
 DIVISORS = (3, 10, 30, 100)  # l1 is the least penalty that gives x = 0, over these
 SIGNAL_TO_NOISE = 3
+# A single timing is rough, so a peer is dropped only if it takes this many times as long as the other.
+CLEARLY_SLOWER = 1.5
+DENSE_SHAPE = (500, 10_000)
+SPARSE_SHAPE = (20_000, 47_000)
+ROW_ENTRIES = 75  # of the sparse matrices
 PEERS = {"skglm": skglm, "scikit-learn": linear_model}
 
 
 def measure() -> Iterator[Row]:
     """Some of the data comes stored by columns, which the peers then need not convert."""
     rng = np.random.default_rng(0)
-    with_common_factor = gaussian(rng, 0.0) + 0.5 * rng.standard_normal((500, 1))
+    with_common_factor = gaussian(rng, 0.0) + 0.5 * rng.standard_normal((DENSE_SHAPE[0], 1))
     dense = [gaussian(rng, 0.0), np.asfortranarray(gaussian(rng, 0.8)), with_common_factor]
     groups = {
         "500 x 10,000 dense": (50, dense),
@@ -50,21 +54,21 @@ def measure() -> Iterator[Row]:
         yield Row(f"{group}, the worst case", worst.gain, "x", detail, at_least=0.5)
 
 
-def gaussian(rng: np.random.Generator, correlation: float, shape: tuple[int, int] = (500, 10_000)) -> Any:
+def gaussian(rng: np.random.Generator, correlation: float) -> Any:
     """Columns i and j have the correlation `correlation` ** |i - j|."""
-    columns = rng.standard_normal(shape[::-1])
+    columns = rng.standard_normal(DENSE_SHAPE[::-1])
     for j in range(1, len(columns)):
         columns[j] = correlation * columns[j - 1] + np.sqrt(1 - correlation**2) * columns[j]
     return np.ascontiguousarray(columns.T)
 
 
-def scattered(rng: np.random.Generator, skew: float, shape: tuple[int, int] = (20_000, 47_000)) -> Any:
-    """About 75 positive entries in each row, which has length 1. With skew 1, columns fill by Zipf's law."""
-    rows, width = shape
+def scattered(rng: np.random.Generator, skew: float) -> Any:
+    """About ROW_ENTRIES positive entries in each row, which has length 1. With skew 1, columns fill by Zipf's law."""
+    rows, width = SPARSE_SHAPE
     popularity = (10.0 + rng.permutation(width)) ** -skew
-    columns = rng.choice(width, 75 * rows, p=popularity / popularity.sum()).astype(np.int32)
+    columns = rng.choice(width, ROW_ENTRIES * rows, p=popularity / popularity.sum()).astype(np.int32)
     values = rng.exponential(size=len(columns)) * -np.log(popularity / popularity.sum())[columns]
-    X = sparse.csr_array((values, columns, 75 * np.arange(rows + 1, dtype=np.int32)), shape)
+    X = sparse.csr_array((values, columns, ROW_ENTRIES * np.arange(rows + 1, dtype=np.int32)), SPARSE_SHAPE)
     X.sum_duplicates()
     X.data /= np.repeat(sparse.linalg.norm(X, axis=1), np.diff(X.indptr))
     return X
@@ -146,9 +150,8 @@ def race(label: str, case: Case) -> Race:
     contenders = {}
     fastest = np.inf
     for name, library in PEERS.items():
-        # A single timing is rough, so a peer is dropped only if it is clearly the slower.
-        tol, seconds = loosest_tolerance(case, library, give_up=1.5 * fastest)
-        if seconds < 1.5 * fastest:
+        tol, seconds = loosest_tolerance(case, library, give_up=CLEARLY_SLOWER * fastest)
+        if seconds < CLEARLY_SLOWER * fastest:
             contenders[name] = wall(partial(case.theirs, library, tol))
             fastest = min(fastest, seconds)
     own, *theirs = medians(wall(case.ours), *contenders.values(), rounds=3, warm=False)

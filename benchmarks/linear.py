@@ -12,11 +12,10 @@ from scipy import sparse
 from sklearn.linear_model import ElasticNet, LogisticRegression, Ridge
 
 import saddlebench as sb
-from benchmarks.harness import Row, build, medians, milliseconds, peak_gigabytes, wall
-from benchmarks.peers import TOLERANCE, solved
-from saddlebench.data.spec import DatasetSpec
+from benchmarks.harness import TOLERANCE, Row, medians, milliseconds, peak_gigabytes, solved, wall
 
-STEPS = 300
+STEPS = 300  # over which an iteration is timed
+REFERENCE_TOLERANCE = 1e-11  # of the optimum by which scikit-learn is judged
 MODELS: dict[str, dict[str, Any]] = {
     "ridge": {"l2": 1.0},
     "elastic_net": {"l1": 1.0, "l2": 1.0},
@@ -48,7 +47,7 @@ def measure() -> Iterator[Row]:
 
 def _against_scikit_learn() -> Iterator[Row]:
     """Both sides start from the same sparse matrix, with checking, converting and copying on the clock."""
-    data = DatasetSpec(name="adult").load()
+    data = sb.DatasetSpec(name="adult").load()
     X, rows, plain = data.features, len(data.target), {"fit_intercept": False}
     rivals: dict[str, dict[str, Callable[..., Any]]] = {
         "ridge": {
@@ -90,7 +89,7 @@ def _fit(make: Callable[..., Any], X: Any, target: np.ndarray, tol: float, *, de
 
 def _contender(problem: Any, fit: Callable[[float], np.ndarray]) -> Callable[[], float]:
     """At the loosest of its tolerances that turns out to be accurate enough."""
-    best = solved(problem, tolerance=1e-11).objective
+    best = solved(problem, tolerance=REFERENCE_TOLERANCE).objective
     with warnings.catch_warnings(action="ignore"):
         for tol in 10.0 ** -np.arange(1, 13):
             if problem.objective(problem.at(fit(tol)), problem.start()[1]) <= best * (1 + TOLERANCE):
@@ -99,7 +98,7 @@ def _contender(problem: Any, fit: Callable[[float], np.ndarray]) -> Callable[[],
 
 
 def _iterations() -> Iterator[Row]:
-    ridge, net = (build(kind, dataset="adult", standardize=False) for kind in ("ridge", "elastic_net"))
+    ridge, net = (sb.build(kind, dataset="adult", standardize=False) for kind in ("ridge", "elastic_net"))
     (x, y), step = ridge.start(), 0.9 / ridge.lipschitz().yx
     terms = (
         pyproximal.L2(sigma=1.0),
@@ -114,7 +113,7 @@ def _iterations() -> Iterator[Row]:
 
         return timed
 
-    # Both sides' iterations are timed without their set-up.
+    # Our set-up is off the clock, as is the making of PyProximal's terms. The rest of its set-up is on it.
     whole = wall(lambda: pyproximal.optimization.primaldual.PrimalDual(*terms, x, step, step, niter=STEPS))
     own, theirs, products, epoch, plain = medians(
         per_iteration(ridge, "pdhg"),

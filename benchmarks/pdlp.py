@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 import saddlebench as sb
-from benchmarks.harness import Row, build
+from benchmarks.harness import TOLERANCE, Row
 from saddlebench.data.catalogue import data_folder
 from saddlebench.options import validate
 from saddlebench.problems.constrained import Constrained
@@ -23,7 +23,6 @@ from saddlebench.solvers.result import Record, Stop
 
 # A pass is one product with A and one with its transpose. A higher cap solves more, and takes longer.
 CAP = 10_000
-TOLERANCE = 1e-6
 # PDLP's own tolerances, tried in turn until its point meets our residual. Only the last attempt is charged.
 LADDER = (1e-4, 1e-5, TOLERANCE, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 0.0)
 UNSOLVED = np.inf
@@ -55,7 +54,7 @@ def measure() -> Iterator[Row]:
     # OR-Tools brings its own HiGHS, which clashes with highspy's. So it gets a fresh process.
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as worker:
         for path in paths:
-            problem = build("qcqp", file=path)
+            problem = sb.build("qcqp", file=path)
             theirs = _by_pdlp(problem, worker)
             runs.append(_Passes(path.name.split(".")[0], _by_auto(problem), *theirs))
     yield from _rows(runs)

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 import saddlebench as sb
-from benchmarks.harness import Row, build, medians, milliseconds, wall
-from benchmarks.svm_peers import TOLERANCE, loosest, svc_inside_slsqp
+from benchmarks.harness import TOLERANCE, Row, medians, milliseconds, solved, wall
+from benchmarks.svm_peers import loosest, svc_inside_slsqp
 from saddlebench.solvers.outside.conic import ConicSolver
 
 SETS = [
     (name, penalty) for name in ("ionosphere", "sonar", "heart", "breast_cancer") for penalty in ("l1", "l2")
 ]
+REFERENCE_TOLERANCE = 1e-9  # of the optimum by which the peer is judged
+MOST_ITERATIONS = 20_000  # of a paper's method; after the first, the fewest calls so far are the limit
 
 
 def measure() -> Iterator[Row]:
@@ -22,17 +24,6 @@ def measure() -> Iterator[Row]:
     yield _large_svm()
     yield from _qcqp()
     yield from _oracle_calls()
-
-
-def solved(problem: Any, method: str = "auto", **options: Any) -> sb.Result:
-    result = sb.solve(problem, method, **{"tolerance": TOLERANCE, **options})
-    assert result.status == "converged", result
-    return result
-
-
-def ours(problem: Any) -> Callable[[], float]:
-    """The whole call, with set-up, stopping test and trace."""
-    return wall(partial(solved, problem))
 
 
 def _conic(problem: Any, name: str) -> Callable[[], float]:
@@ -51,18 +42,18 @@ def _from_arrays(built: sb.KernelSVM) -> tuple[Callable[[], float], Callable[[],
         return solved(sb.KernelSVM.from_data(features, labels, penalty=penalty), tolerance=tolerance)
 
     peer = partial(svc_inside_slsqp, features, labels, penalty=penalty, C=1.0, variance=0.1)
-    return wall(own), loosest(peer, own(1e-9).objective)
+    return wall(own), loosest(peer, own(REFERENCE_TOLERANCE).objective)
 
 
 def _small_svms() -> Iterator[Row]:
     """Against the conic solvers, building is off the clock for both sides."""
     against_conic, against_svc = [], []
     for dataset, penalty in SETS:
-        problem = build("kernel_svm", dataset=dataset, penalty=penalty)
+        problem = sb.build("kernel_svm", dataset=dataset, penalty=penalty)
         conic = medians(
             *(_conic(problem, name) for name in ("scs", "clarabel", "ecos")), rounds=3, warm=False
         )
-        against_conic.append([*medians(ours(problem)), min(conic)])
+        against_conic.append([*medians(wall(partial(solved, problem))), min(conic)])
         against_svc.append(medians(*_from_arrays(problem)))
     for name, times, target in (
         ("the fastest of SCS, Clarabel, ECOS", against_conic, 5),
@@ -78,25 +69,25 @@ def _small_svms() -> Iterator[Row]:
             geometric_mean(theirs / own),
             "x",
             detail,
-            target,
+            at_least=target,
         )
 
 
 def _large_svm() -> Row:
-    problem = build("kernel_svm", dataset={"name": "adult", "rows": 5000}, train_fraction=1)
+    problem = sb.build("kernel_svm", dataset={"name": "adult", "rows": 5000}, train_fraction=1)
     own, loop = medians(*_from_arrays(problem), rounds=3, warm=False)
     return Row(
         "Kernel SVM on 5000 rows of adult, against SVC inside SLSQP, from raw arrays",
         loop / own,
         "x",
         milliseconds(ours=own, theirs=loop),
-        2,
+        at_least=2,
     )
 
 
 def _qcqp() -> Iterator[Row]:
     """Building is off the clock for both sides."""
-    problem = build("qcqp", n=1000, m=10)
+    problem = sb.build("qcqp", n=1000, m=10)
     for name, rounds, target in (("scs", 5, 10), ("clarabel", 1, 100)):
         theirs, own = medians(
             _conic(problem, name), wall(partial(solved, problem), 3), rounds=rounds, warm=False
@@ -106,7 +97,7 @@ def _qcqp() -> Iterator[Row]:
             theirs / own,
             "x",
             milliseconds(ours=own, theirs=theirs),
-            target,
+            at_least=target,
         )
 
 
@@ -117,14 +108,14 @@ def _oracle_calls() -> Iterator[Row]:
     backtracking: list[tuple[str, dict[str, Any]]] = [("apdb", {}), ("pegm", {}), ("lalm", {})]
     families = {
         "kernel SVM": [
-            (build("kernel_svm", dataset=d, penalty=p), strong if p == "l2" else apd) for d, p in SETS
+            (sb.build("kernel_svm", dataset=d, penalty=p), strong if p == "l2" else apd) for d, p in SETS
         ],
         "QCQP": [
-            (build("qcqp", n=1000), backtracking),
-            (build("qcqp", n=1000, strongly_convex=True), [*backtracking, ("apdb", {"accelerate": True})]),
+            (sb.build("qcqp", n=1000), backtracking),
+            (sb.build("qcqp", n=1000, strongly_convex=True), [*backtracking, ("apdb", {"accelerate": True})]),
         ],
         "fair regression": [
-            (build("fair_regression", dataset=name), [("apdb", {"step": 1}), ("pegm", {"step": 1})])
+            (sb.build("fair_regression", dataset=name), [("apdb", {"step": 1}), ("pegm", {"step": 1})])
             for name in ("communities_crime", "synthetic")
         ],
     }
@@ -132,7 +123,7 @@ def _oracle_calls() -> Iterator[Row]:
     for family, cases in families.items():
         gains = []
         for problem, methods in cases:
-            fewest = 20_000
+            fewest = MOST_ITERATIONS
             for name, options in reversed(methods):
                 fewest = min(fewest, sb.solve(problem, name, iterations=fewest, **options).oracle_calls)
             gains.append(fewest / solved(problem).oracle_calls)
@@ -143,5 +134,5 @@ def _oracle_calls() -> Iterator[Row]:
         geometric_mean(ratios.values()),
         "x",
         detail,
-        3,
+        at_least=3,
     )

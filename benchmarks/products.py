@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 import saddlebench as sb
-from benchmarks.harness import Row, build, medians, milliseconds, peak_gigabytes, wall
+from benchmarks.harness import Row, medians, milliseconds, peak_gigabytes, wall
 from saddlebench.numerics import threads
 from saddlebench.numerics.symmetric import SymmetricStack
 from saddlebench.options import validate
@@ -17,10 +17,10 @@ from saddlebench.solvers.reference import find_reference
 from saddlebench.solvers.registry import METHODS
 from saddlebench.solvers.result import Record, Stop
 
+ITERATIONS = 2500  # as in Hamedani and Aybat's tables
 LARGE_SVM = """
 import saddlebench as sb
-from benchmarks.harness import build
-problem = build("kernel_svm", dataset={"name": "adult", "rows": 5000}, train_fraction=1)
+problem = sb.build("kernel_svm", dataset={"name": "adult", "rows": 5000}, train_fraction=1)
 assert sb.solve(problem, "apd", iterations=20).iterations == 20
 """
 
@@ -59,23 +59,31 @@ def _product(count: int, n: int) -> Iterator[Row]:
 
 
 def _iteration() -> Iterator[Row]:
-    problem = build("kernel_svm", dataset="breast_cancer")
-    dense, x = np.array([problem.hessians.dense(i) for i in range(3)]), np.ones(546)
-    solve = partial(sb.solve, problem, iterations=2500, tolerance=None)
-    product, iteration = medians(wall(lambda: dense @ x, 500), lambda: solve("apd").seconds / 2500)
+    problem = sb.build("kernel_svm", dataset="breast_cancer")
+    dense = np.array([problem.hessians.dense(i) for i in range(3)])
+    x = np.ones(dense.shape[1])
+    solve = partial(sb.solve, problem, iterations=ITERATIONS, tolerance=None)
+    product, iteration = medians(wall(lambda: dense @ x, 500), lambda: solve("apd").seconds / ITERATIONS)
     detail = milliseconds(product=product, iteration=iteration)
     yield Row(
-        "APD iteration at n = 546, over NumPy's product alone", iteration / product, "x", detail, at_most=1
+        f"APD iteration at n = {len(x)}, over NumPy's product alone",
+        iteration / product,
+        "x",
+        detail,
+        at_most=1,
     )
     for name, most in (("apd", 1), ("mirror_prox", 2)):
         yield Row(
-            f"Products per iteration of `{name}`", (solve(name).oracle_calls - 1) / 2500, "", at_most=most
+            f"Products per iteration of `{name}`",
+            (solve(name).oracle_calls - 1) / ITERATIONS,
+            "",
+            at_most=most,
         )
 
 
 def _recording(dataset: str) -> Row:
-    problem, method = build("kernel_svm", dataset=dataset), METHODS["apd"]
-    run = partial(drive, problem, method, validate(method.options, {}), Stop(iterations=2500))
+    problem, method = sb.build("kernel_svm", dataset=dataset), METHODS["apd"]
+    run = partial(drive, problem, method, validate(method.options, {}), Stop(iterations=ITERATIONS))
     reference = find_reference(problem)
     recorded, bare = medians(
         wall(lambda: run(record=Record(), reference=reference)), wall(lambda: run(record=Record(every=10**9)))

@@ -11,17 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 import saddlebench as sb
-from benchmarks.harness import Row, build
+from benchmarks.harness import NO_SOLUTION, Row, agrees
 from saddlebench.data.catalogue import data_folder
 from saddlebench.problems.constrained import Constrained
 from saddlebench.problems.forms.sparse_program import SparseProgram
 from saddlebench.solvers.outside.libraries import Answer, call_piqp
 
 LIMIT = 30.0  # seconds for each file, and what an unsolved one is charged
-TOLERANCE = 1e-6
 # A shift hides differences between times far below it. So the small one is a test of overheads.
 SHIFTS = (0.01, 1.0)
-_PROVEN = ("infeasible", "unbounded")
+FIRST_ORDER_LIMIT = 0.3  # seconds; these runs look only for false certificates
+INFEASIBLE_LIMIT = 5.0  # seconds, to find a certificate
 
 
 class _Solved(NamedTuple):
@@ -36,8 +36,9 @@ def measure() -> Iterator[Row]:
     if not (data_folder() / "more_optimal_values.csv").exists():
         print("| QP and LP files: not run, as SADDLEBENCH_DATA has no more_optimal_values.csv | | | |")
         return
-    unpacked = _solve_all("optimal_values.csv")  # these also load the libraries and the compiled code
-    sb.solve(build("transport"))
+    # The first files and a small LP load the libraries and the compiled code, before the race against PIQP.
+    unpacked = _solve_all("optimal_values.csv")
+    sb.solve(sb.build("transport"))
     packed = _solve_all("more_optimal_values.csv")
     yield from _counts(unpacked, "unpacked QP and QCQP files", at_least=19)
     yield from _counts(packed, "packed QP and LP files", at_least=100)
@@ -50,7 +51,7 @@ def _solve_all(table: str) -> list[_Solved]:
     _, *optima = csv.reader((data_folder() / table).read_text().splitlines())
     solved = []
     for name, optimum in optima:
-        problem = build("qcqp", file=data_folder() / name)
+        problem = sb.build("qcqp", file=data_folder() / name)
         started = perf_counter()
         result = sb.solve(problem, seconds=LIMIT, iterations=None)
         seconds = perf_counter() - started
@@ -67,19 +68,15 @@ def _counts(runs: list[_Solved], what: str, at_least: int) -> Iterator[Row]:
     yield Row(f"Converged, of {len(runs)} {what}", len(converged), "", detail, at_least=at_least)
 
     # A listed optimum can be wrong too, so Clarabel gives a second opinion.
-    off = [run for run in converged if not _agrees(run.result.objective, run.optimum)]
-    false = [run for run in off if not _agrees(run.result.objective, _by_clarabel(run.problem))]
-    false += [run for run in runs if run.result.status in _PROVEN]
+    off = [run for run in converged if not agrees(run.result.objective, run.optimum)]
+    false = [run for run in off if not agrees(run.result.objective, _by_clarabel(run.problem))]
+    false += [run for run in runs if run.result.status in NO_SOLUTION]
     detail = f"off the listed optimum: {', '.join(run.name for run in off) or 'none'}"
     yield Row("False statuses, by the listed optimum and by Clarabel", len(false), "", detail, at_most=0)
 
 
 def _by_clarabel(problem: Constrained) -> float:
     return sb.solve(problem, "clarabel", seconds=LIMIT).objective
-
-
-def _agrees(objective: float, optimum: float) -> bool:
-    return abs(objective - optimum) <= TOLERANCE * max(1.0, abs(optimum))
 
 
 def _against_piqp(runs: list[_Solved]) -> Iterator[Row]:
@@ -121,25 +118,28 @@ def _timed_piqp(program: SparseProgram) -> tuple[Answer, float]:
 def _charged(run: _Solved, answer: Answer, seconds: float) -> float:
     problem = run.problem
     objective = problem.in_own_sense(problem.objective(problem.at(answer.x), answer.y))
-    is_right = _agrees(objective, run.optimum) or _agrees(objective, run.result.objective)
+    is_right = agrees(objective, run.optimum) or agrees(objective, run.result.objective)
     return seconds if answer.ending.claim == "solved" and is_right else LIMIT
 
 
 def _first_order_only(runs: list[_Solved]) -> Iterator[Row]:
-    seconds = 0.3
-    statuses = [sb.solve(run.problem, newton=False, seconds=seconds, iterations=None).status for run in runs]
+    statuses = [
+        sb.solve(run.problem, newton=False, seconds=FIRST_ORDER_LIMIT, iterations=None).status for run in runs
+    ]
     yield Row(
         f"Called infeasible or unbounded with `newton: false`, of {len(runs)} feasible files",
-        sum(status in _PROVEN for status in statuses),
+        sum(status in NO_SOLUTION for status in statuses),
         "",
-        f"{statuses.count(sb.Status.CONVERGED)} converged within {seconds} s",
+        f"{statuses.count(sb.Status.CONVERGED)} converged within {FIRST_ORDER_LIMIT} s",
         at_most=0,
     )
 
 
 def _infeasible() -> Row:
     paths = sorted((data_folder() / "netlib_infeasible").glob("*"))
-    results = [sb.solve(build("qcqp", file=path), seconds=5, iterations=None) for path in paths]
+    results = [
+        sb.solve(sb.build("qcqp", file=path), seconds=INFEASIBLE_LIMIT, iterations=None) for path in paths
+    ]
     seconds = [each.seconds for each in results if each.status == "infeasible"]
     detail = f"slowest {max(seconds, default=0):.1f} s"
     return Row(f"Recognised, of {len(paths)} infeasible Netlib LPs", len(seconds), "", detail, at_least=14)

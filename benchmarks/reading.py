@@ -15,7 +15,7 @@ from saddlebench.data.table import as_dataset
 from saddlebench.files import read_bytes
 
 
-def read_csv(raw: bytes) -> None:
+def _read_csv(raw: bytes) -> None:
     as_dataset(delimited_cells(raw, "data", Reading()), "data", Reading())
 
 
@@ -37,10 +37,10 @@ def measure() -> Iterator[Row]:
                 theirs / own,
                 "x",
                 milliseconds(ours=own, theirs=theirs),
-                1,
+                at_least=1,
             )
     lines = "".join(
         ",".join(f"{value:.6g}" for value in row) + "\n" for row in rng.random((20_000, 20))
     ).encode()
-    small, large = medians(*(wall(lambda k=k: read_csv(lines * k)) for k in (1, 10)), rounds=3)
+    small, large = medians(*(wall(lambda k=k: _read_csv(lines * k)) for k in (1, 10)), rounds=3)
     yield Row("CSV of 36 MB, over one of 3.6 MB", large / small, "x", milliseconds(small=small, large=large))

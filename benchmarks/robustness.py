@@ -6,17 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 
 import saddlebench as sb
-from benchmarks.harness import Row
+from benchmarks.harness import NO_SOLUTION, TOLERANCE, Row
 from benchmarks.instances import conic_error, varied, without_solution
 
 COUNT = 240
-_PROVEN = ("infeasible", "unbounded")
+LIMIT = 30  # seconds for each instance; it only keeps a failure from running on
 
 
 def measure() -> Iterator[Row]:
     # Some instances lack an intercept on purpose.
     warnings.filterwarnings("ignore", message="This model has no intercept")
-    results = [sb.solve(varied(seed), seconds=30) for seed in range(COUNT)]
+    results = [sb.solve(varied(seed), seconds=LIMIT) for seed in range(COUNT)]
     seconds = [each.seconds for each in results]
     converged = [each for each in results if each.status == "converged"]
     detail = f"median {1e3 * np.median(seconds):.0f} ms, slowest {max(seconds):.1f} s"
@@ -25,15 +25,15 @@ def measure() -> Iterator[Row]:
     detail = (
         f"largest error {np.nanmax(errors):.1e}; on {np.isnan(errors).sum()} Clarabel was the less accurate"
     )
-    yield Row("Of those, contradicted by Clarabel", (errors > 1e-6).sum(), "", detail, at_most=0)
+    yield Row("Of those, contradicted by Clarabel", (errors > TOLERANCE).sum(), "", detail, at_most=0)
     plain = sum(
         sb.solve(varied(seed), newton=False, seconds=1).status == "converged" for seed in range(COUNT)
     )
     yield Row("Converged within 1 s with `newton: false`", plain, "")
-    proved = sum(each.status in _PROVEN for each in results)
+    proved = sum(each.status in NO_SOLUTION for each in results)
     yield Row("Varied instances called infeasible or unbounded", proved, "", at_most=0)
     recognised = sum(
-        sb.solve(problem, seconds=30).status == status
+        sb.solve(problem, seconds=LIMIT).status == status
         for problem, status in map(without_solution, range(COUNT))
     )
     yield Row(f"Recognised, of {COUNT} dense programs without a solution", recognised, "")

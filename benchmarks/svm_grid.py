@@ -14,9 +14,8 @@ from sklearn.preprocessing import minmax_scale, normalize
 from sklearn.svm import SVC
 
 import saddlebench as sb
-from benchmarks.harness import Row, medians, wall
-from benchmarks.svm_peers import TOLERANCE, loosest, svc_inside_slsqp, three_kernels
-from saddlebench.data.spec import DatasetSpec
+from benchmarks.harness import TOLERANCE, Row, medians, wall
+from benchmarks.svm_peers import loosest, svc_inside_slsqp, three_kernels
 from saddlebench.numerics.arrays import dense
 
 # LIBSVM's grid. The larger sets take every other value, from the first to the last, to keep this short.
@@ -26,7 +25,11 @@ THINNED = (BOUNDS[::2], GAMMAS[[0, 2, 4, 5, 7, 9]])
 
 # SVC could take minutes on one cell. It is stopped here and counted as if it had finished, which favours it.
 MOST_SVC_STEPS = 300_000
-QUICK = 0.02  # seconds; anything quicker is timed three times
+# SVC gets the loose tolerance if its objective is then within ours, and otherwise its default, enough or not.
+LOOSE_SVC_TOLERANCE = 1e-2
+DEFAULT_SVC_TOLERANCE = 1e-3
+QUICK = 0.02  # seconds; one timing of anything quicker is too noisy, so it is timed three times
+REPEATABLE = 0.1  # seconds; but not if the other side takes longer than this
 
 
 def measure() -> Iterator[Row]:
@@ -40,7 +43,7 @@ def measure() -> Iterator[Row]:
 
 
 def _loaded(name: str, **options: Any) -> tuple[np.ndarray, np.ndarray]:
-    data = DatasetSpec(name=name, **options).load()
+    data = sb.DatasetSpec(name=name, **options).load()
     signs, _ = data.signs()
     return dense(data.features), signs
 
@@ -88,10 +91,7 @@ def _one_kernel(
 def _cell(
     features: np.ndarray, labels: np.ndarray, C: float, gamma: float | None
 ) -> tuple[float, float, bool]:
-    """Our seconds, SVC's seconds, and whether we converged.
-
-    SVC gets a tolerance of 1e-2 if its objective is then within ours, and otherwise its default, enough or not.
-    """
+    """Our seconds, SVC's seconds, and whether we converged."""
     kernel = {"kind": "gaussian", "variance": 0.5 / gamma} if gamma else "linear"
     ours = partial(_from_arrays, features, labels, C=C, kernels=[kernel], standardize=False)
 
@@ -105,15 +105,15 @@ def _cell(
     started = perf_counter()
     result = ours()
     own = perf_counter() - started
-    fit = svc(1e-2)
+    fit = svc(LOOSE_SVC_TOLERANCE)
     theirs = perf_counter() - started - own
 
     x = np.zeros(len(labels))
     x[fit.support_] = np.abs(fit.dual_coef_[0])
     error = result.problem.objective(result.problem.at(x), result.y) - result.objective
     is_settled = error <= TOLERANCE * max(1, abs(result.objective)) or fit.n_iter_[0] >= MOST_SVC_STEPS
-    peer = wall(partial(svc, 1e-2 if is_settled else 1e-3))
-    if min(own, theirs) < QUICK and max(own, theirs) < 5 * QUICK:
+    peer = wall(partial(svc, LOOSE_SVC_TOLERANCE if is_settled else DEFAULT_SVC_TOLERANCE))
+    if min(own, theirs) < QUICK and max(own, theirs) < REPEATABLE:
         own, theirs = medians(wall(ours), peer, rounds=3, warm=False)
     elif not is_settled:
         theirs = peer()

@@ -9,14 +9,13 @@ from sklearn.metrics import pairwise
 from sklearn.preprocessing import StandardScaler, normalize
 from sklearn.svm import SVC
 
-from benchmarks.harness import wall
+from benchmarks.harness import agrees, wall
 
-TOLERANCE = 1e-6
-_ACCURACIES = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5)
+_ACCURACIES = (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 1e-5)  # SVC's `tol`, from the loosest
 _NO_BOUND = 1e9  # SVC's C for the l2 margin
 
 
-def three_kernels(variance: float = 0.1) -> list[dict[str, object]]:
+def three_kernels(variance: float) -> list[dict[str, object]]:
     """The paper's kernels as we name them. `svc_inside_slsqp` builds the same."""
     return [{"kind": "polynomial"}, {"kind": "gaussian", "variance": variance}, {"kind": "linear"}]
 
@@ -69,5 +68,5 @@ def loosest(peer: Callable[[float], float], optimum: float) -> Callable[[], floa
 
     If none is, it is timed at the tightest.
     """
-    enough = (each for each in _ACCURACIES if abs(peer(each) - optimum) <= TOLERANCE * max(1, abs(optimum)))
+    enough = (each for each in _ACCURACIES if agrees(peer(each), optimum))
     return wall(partial(peer, next(enough, _ACCURACIES[-1])))

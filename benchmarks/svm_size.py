@@ -3,14 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 from time import perf_counter
-from typing import Any
 
 import numpy as np
 from sklearn.svm import SVC
 
 import saddlebench as sb
-from benchmarks.harness import Row, medians, peak_gigabytes, wall
-from benchmarks.svm_peers import TOLERANCE
+from benchmarks.harness import Row, medians, peak_gigabytes, solved, wall
 
 ROWS = 30_000
 # Data, C and gamma. The first for adult is the setting that LIBSVM's authors use for a9a.
@@ -32,10 +30,10 @@ def measure() -> Iterator[Row]:
         peak = _peak(f"one_kernel(*data({name!r}), {C}, {gamma})")
         yield Row(f"One Gaussian kernel, {name}, C {C:g}: peak memory", peak, " GB", at_most=1.5)
     started = perf_counter()
-    peak = _peak("solved(*data('adult'))")
+    peak = _peak("solved(sb.KernelSVM.from_data(*data('adult')))")
     detail = f"{perf_counter() - started:.0f} s with starting Python"
     yield Row("The paper's three kernels on all of adult: peak memory", peak, " GB", detail, at_most=2)
-    yield _apd_iteration()
+    yield _structured_product()
 
 
 def data(name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -52,15 +50,9 @@ def data(name: str) -> tuple[np.ndarray, np.ndarray]:
     return features, radii > np.median(radii)
 
 
-def solved(features: np.ndarray, labels: np.ndarray, **options: Any) -> sb.Result:
-    result = sb.solve(sb.KernelSVM.from_data(features, labels, **options), tolerance=TOLERANCE)
-    assert result.status == "converged", result
-    return result
-
-
 def one_kernel(features: np.ndarray, labels: np.ndarray, C: float, gamma: float) -> sb.Result:
     kernel = {"kind": "gaussian", "variance": 0.5 / gamma}
-    return solved(features, labels, C=C, kernels=[kernel], standardize=False)
+    return solved(sb.KernelSVM.from_data(features, labels, C=C, kernels=[kernel], standardize=False))
 
 
 def _one_kernel(name: str, C: float, gamma: float) -> Row:
@@ -72,15 +64,20 @@ def _one_kernel(name: str, C: float, gamma: float) -> Row:
     own, theirs = medians(wall(ours), wall(peer), rounds=1 if name == "adult" else 3, warm=False)
     detail = f"ours {own:.2f} s, SVC {theirs:.2f} s; {len(svc.support_)} support vectors"
     return Row(
-        f"One Gaussian kernel, {name}, C {C:g}, gamma {gamma:g}: against SVC", theirs / own, "x", detail, 3
+        f"One Gaussian kernel, {name}, C {C:g}, gamma {gamma:g}: against SVC",
+        theirs / own,
+        "x",
+        detail,
+        at_least=3,
     )
 
 
 def _peak(call: str) -> float:
+    """The call may use this module's public names."""
     return peak_gigabytes(f"from benchmarks.svm_size import *\n{call}")
 
 
-def _apd_iteration() -> Row:
+def _structured_product() -> Row:
     """What the papers' methods gain from low rank and sparsity: one product is nearly all of an iteration."""
     features, labels = data("adult")
     problem = sb.KernelSVM.from_data(features[:8000], labels[:8000])
