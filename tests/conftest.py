@@ -1,4 +1,6 @@
 import os
+import pdb
+import traceback
 from pathlib import Path
 
 import pytest
@@ -38,6 +40,23 @@ def cli(here):
         return result.output
 
     return invoke
+
+
+@pytest.fixture
+def empty_cache(tmp_path, monkeypatch):
+    """The folder of a cache that no other test has filled."""
+    monkeypatch.setenv("SADDLEBENCH_CACHE", str(tmp_path))
+    return tmp_path
+
+
+@pytest.fixture
+def debugger_stops(monkeypatch):
+    """Gains the name of the function in which the debugger would have opened."""
+    stops = []
+    monkeypatch.setattr(
+        pdb, "post_mortem", lambda frames: stops.append(traceback.extract_tb(frames)[-1].name)
+    )
+    return stops
 
 
 @pytest.fixture

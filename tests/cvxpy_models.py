@@ -1,7 +1,15 @@
-"""Small CVXPY models of many kinds. Each function takes a random generator and a size."""
+"""Small CVXPY models of many kinds. Each of `MODELS` takes a random generator and a size."""
 
 import cvxpy as cp
 import numpy as np
+
+
+def minimum(objective, constraints=()):
+    """The optimal value, by Clarabel."""
+    model = cp.Problem(cp.Minimize(objective), list(constraints))
+    model.solve(solver="CLARABEL")
+    assert model.status.startswith("optimal")
+    return model.value
 
 
 def _symmetric(rng, n):

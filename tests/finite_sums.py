@@ -3,17 +3,11 @@
 import numpy as np
 
 from saddlebench.numerics.spectral import operator_norm
-from saddlebench.options import validate
 from saddlebench.problems.base import Lipschitz, SaddleProblem
 from saddlebench.problems.evaluation import Evaluation
-from saddlebench.problems.families.robust_logistic.family import robust_logistic
 from saddlebench.problems.forms.bilinear import BilinearCoupling
 from saddlebench.problems.forms.finite_sum import SampledRows
 from saddlebench.problems.traits import Trait
-
-
-def robust(**options):
-    return robust_logistic.build(np.random.default_rng(0), **dict(validate(robust_logistic.options, options)))
 
 
 class Game(SaddleProblem):

@@ -1,15 +1,20 @@
 """Small things that several test files use."""
 
 import textwrap
+import time
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import saddlebench as sb
 from saddlebench import build
 from saddlebench.data.spec import DatasetSpec
+from saddlebench.experiment.config import load_config
+from saddlebench.experiment.plan import make_plan
 from saddlebench.options import validate
+from saddlebench.problems.registry import FAMILIES
 from saddlebench.solvers.driver import drive
 from saddlebench.solvers.reference import find_reference
 from saddlebench.solvers.registry import METHODS
@@ -31,6 +36,20 @@ def write(name, text):
     return path
 
 
+def plan_of(text, *settings):
+    """The plan of this config, which is saved in the working folder as config.yaml."""
+    return make_plan(load_config(str(write("config.yaml", text)), settings))
+
+
+def wait_until(condition):
+    """For what another process does. The deadline only keeps a broken test from hanging."""
+    deadline = time.monotonic() + 60
+    while not condition():
+        if time.monotonic() > deadline:
+            pytest.fail("waited for a minute")
+        time.sleep(0.02)
+
+
 def load(name):
     return DatasetSpec(name=name).load()
 
@@ -38,6 +57,13 @@ def load(name):
 def small_svm(penalty="l1", rows=40, **options):
     data = load("heart")
     return sb.KernelSVM.from_data(data.features[:rows], data.target[:rows], penalty=penalty, **options)
+
+
+def stay(problem):
+    """A method that never leaves the start."""
+    x, y = problem.start()
+    while True:
+        yield sb.Iterate(x, y)
 
 
 def run(problem, method, stop, reference=None, every=None, **options):
@@ -91,12 +117,23 @@ SMALL = {
 }
 
 
+def build_small(name):
+    """A new copy of the instance, without its reference."""
+    kind, options = SMALL[name]
+    return build(kind, **options)
+
+
 @cache
 def small(name):
     """The instance and its reference. Do not modify them."""
-    kind, options = SMALL[name]
-    problem = build(kind, **options)
+    problem = build_small(name)
     return problem, find_reference(problem)
+
+
+def surveyed_traits(kind, **options):
+    """The traits that a family announces for these keys without building anything. It refuses bad keys."""
+    family = FAMILIES[kind]
+    return family.traits & ~family.survey(validate(family.options, options))
 
 
 def numbers(folder):

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import SMALL_CONFIG, build, write
+from support import SMALL_CONFIG, write
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.experiment.config import bundled_configs, load_config
 from saddlebench.experiment.plan import make_plan
 

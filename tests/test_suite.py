@@ -1,17 +1,15 @@
 """Races over several families, and the command `suite`."""
 
-import pdb
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import write
+from support import plan_of, write
 
 import saddlebench as sb
 from saddlebench.commands.suite import suite_config
 from saddlebench.errors import InputError
-from saddlebench.experiment.config import load_config
 from saddlebench.experiment.plan import make_plan
 
 SMALL_SUITE = """
@@ -51,7 +49,7 @@ def _files(here):
 
 
 def names(problem):
-    plan = make_plan(load_config(str(write("a.yaml", f"problem: {problem}\nsolvers: [apdb]"))))
+    plan = plan_of(f"problem: {problem}\nsolvers: [apdb]")
     return [instance.name for instance in plan.instances]
 
 
@@ -147,10 +145,8 @@ def test_a_second_try_costs_only_the_users_method_and_the_ranking_follows_the_ru
     assert "(figures/leaders.png)" in page and Path("shown/suite/figures/leaders.png").exists()
 
 
-def test_pdb_stops_at_the_users_exception(cli, monkeypatch):
-    stops = []
-    monkeypatch.setattr(pdb, "post_mortem", stops.append)
+def test_pdb_stops_at_the_users_exception(cli, debugger_stops):
     printed = cli("suite", "small.yaml", "--set", "solvers=[apdb]", "--set", "tuning_replications=0",
                   "--solver", "mine.py:broken", "--pdb", status=1)  # fmt: skip
-    assert len(stops) == 1
+    assert debugger_stops == ["broken"]
     assert "ZeroDivisionError" in printed

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import build, write
+from support import write
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.data.mps import read_mps
 from saddlebench.data.qplib import read_qplib
 from saddlebench.solvers.reference import find_reference

@@ -12,9 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
-from support import build, write
+from support import write
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.data.lp import read_lp
 from saddlebench.data.mps import read_mps
 from saddlebench.data.program_file import ProgramFile

@@ -2,16 +2,12 @@ import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SMALL_CONFIG, write
+from support import SMALL_CONFIG, plan_of, write
 
 from saddlebench.errors import InputError, MissingData
 from saddlebench.experiment.config import bundled_configs, load_config
 from saddlebench.experiment.document import parse_document
 from saddlebench.experiment.plan import make_plan
-
-
-def plan_of(text, *settings):
-    return make_plan(load_config(str(write("config.yaml", text)), settings))
 
 
 def test_scalars_mean_what_they_look_like():

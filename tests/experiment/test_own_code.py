@@ -1,7 +1,5 @@
 """A user's own measures, known solution and exceptions, in a whole experiment."""
 
-import pdb
-import traceback
 from pathlib import Path
 
 import numpy as np
@@ -152,23 +150,17 @@ def test_a_wrong_measure_is_refused_before_any_work(config, entry, message):
         "measures.m=mine.py:broken_measure",
     ],
 )
-def test_debugging_stops_in_the_users_frame_and_the_traceback_is_kept(config, undrawn, monkeypatch, setting):
-    stops = []
-    monkeypatch.setattr(
-        pdb, "post_mortem", lambda frames: stops.append(traceback.extract_tb(frames)[-1].name)
-    )
+def test_debugging_stops_in_the_users_frame_and_the_traceback_is_kept(
+    config, undrawn, debugger_stops, setting
+):
     study = run(config(setting), debug=True)
-    assert stops == ["helper"] and len(study.stored) == 1
+    assert debugger_stops == ["helper"] and len(study.stored) == 1
     (kept,) = Path("results/c/tracebacks").iterdir()
     assert "in broken" in kept.read_text() and "return 1 / 0" in kept.read_text()
 
 
-def test_debugging_stops_in_a_file_that_cannot_be_loaded(config, monkeypatch):
+def test_debugging_stops_in_a_file_that_cannot_be_loaded(config, debugger_stops):
     write("mine.py", MINE + "helper()\n")
-    stops = []
-    monkeypatch.setattr(
-        pdb, "post_mortem", lambda frames: stops.append(traceback.extract_tb(frames)[-1].name)
-    )
     with pytest.raises(sb.InputError, match="cannot be loaded"):
         run(config(), debug=True)
-    assert stops == ["helper"]
+    assert debugger_stops == ["helper"]

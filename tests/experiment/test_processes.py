@@ -16,7 +16,7 @@ from types import SimpleNamespace
 import pandas as pd
 import psutil
 import pytest
-from support import numbers, write
+from support import numbers, wait_until, write
 
 import saddlebench as sb
 from saddlebench.cli import main
@@ -114,15 +114,6 @@ def await_runs(command, count):
     assert any("runs to do" in line for line in command.stdout)
     assert all(reports_a_run(command.stdout.readline()) for _ in range(count))
     return count
-
-
-def wait_until(condition):
-    pause = 0.05
-    for _ in range(round(60 / pause)):
-        if condition():
-            return
-        time.sleep(pause)
-    pytest.fail("waited for a minute")
 
 
 def gone(processes):

@@ -5,11 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import SMALL_CONFIG, write
+from support import SMALL_CONFIG, plan_of, write
 
 import saddlebench as sb
-from saddlebench.experiment.config import load_config
-from saddlebench.experiment.plan import make_plan
 from saddlebench.experiment.tuning import best_member
 
 TUNED = """
@@ -28,10 +26,6 @@ problem: {kind: kernel_svm, dataset: [sonar, heart], C: [1, 2]}
 solvers:
   - {method: apd, balance: [1, 2], lipschitz_scale: 0.1, on_instance: {sonar: {lipschitz_scale: 1}}}
 """
-
-
-def plan(text, *settings):
-    return make_plan(load_config(str(write("c.yaml", text)), settings))
 
 
 def test_settings_are_chosen_on_other_replications_and_only_the_best_is_scored(cli):
@@ -77,13 +71,13 @@ def test_a_member_that_was_always_cut_short_does_not_win_by_its_cost(limit):
 
 
 def test_an_option_can_differ_on_one_instance(here):
-    runs = plan(TWO_SETS).runs
+    runs = plan_of(TWO_SETS).runs
     scales = {(run.instance.name, run.solver.options["lipschitz_scale"]) for run in runs}
     assert scales == {("sonar, C=1", 1), ("sonar, C=2", 1), ("heart, C=1", 0.1), ("heart, C=2", 0.1)}
     assert [run.solver.options["balance"] for run in runs] == [1, 2] * 4
-    plain = plan(TWO_SETS.replace(", on_instance: {sonar: {lipschitz_scale: 1}}", "")).runs
+    plain = plan_of(TWO_SETS.replace(", on_instance: {sonar: {lipschitz_scale: 1}}", "")).runs
     assert [a.key == b.key for a, b in zip(runs, plain, strict=True)] == [False] * 4 + [True] * 4
-    assert len(plan(TWO_SETS, "problem.dataset=heart").runs) == 4
+    assert len(plan_of(TWO_SETS, "problem.dataset=heart").runs) == 4
 
 
 @pytest.mark.parametrize(
@@ -104,12 +98,12 @@ def test_an_option_can_differ_on_one_instance(here):
 )
 def test_mistakes_in_these_keys_are_named(here, old, new, words):
     with pytest.raises(sb.InputError, match=words):
-        plan(TWO_SETS.replace(old, new))
+        plan_of(TWO_SETS.replace(old, new))
 
 
 def test_a_users_option_keeps_a_name_that_the_config_now_uses(here):
     write("mine.py", "def mine(problem, on_instance: int = 0):\n    yield")
-    (solver,) = plan("problem: {kind: qcqp}\nsolvers: [{method: 'mine.py:mine', on_instance: 3}]").solvers
+    (solver,) = plan_of("problem: {kind: qcqp}\nsolvers: [{method: 'mine.py:mine', on_instance: 3}]").solvers
     assert solver.options["on_instance"] == 3
 
 
@@ -120,28 +114,29 @@ def test_a_stand_in_runs_only_where_its_original_cannot(here, monkeypatch, origi
         {"method": original, "label": "real"},
         {"method": "clarabel", "label": "spare", "stands_in_for": "real"},
     ]
-    found = plan(json.dumps({"problem": {"kind": "qcqp"}, "solvers": solvers}))
+    found = plan_of(json.dumps({"problem": {"kind": "qcqp"}, "solvers": solvers}))
     assert [solver.label for solver in found.solvers] == ran
 
 
 def test_a_config_extends_another_and_mistakes_are_placed_in_their_own_file(here):
     write("base.yaml", SMALL_CONFIG)
-    config = plan("extends: base.yaml\nproblem: {lambda: 3}\nsolvers: [auto]").config
-    assert (config.name, config.replications, config.solvers) == ("c", 2, [{"method": "auto"}])
+    config = plan_of("extends: base.yaml\nproblem: {lambda: 3}\nsolvers: [auto]").config
+    assert (config.name, config.replications, config.solvers) == ("config", 2, [{"method": "auto"}])
     assert (config.problem["penalty"], config.problem["lambda"]) == ("l2", 3)
-    with pytest.raises(sb.InputError, match=r"c.yaml, line 2: problem.lambda"):
-        plan("extends: base.yaml\nproblem: {lambda: -3}")
+    with pytest.raises(sb.InputError, match=r"config.yaml, line 2: problem.lambda"):
+        plan_of("extends: base.yaml\nproblem: {lambda: -3}")
     write("base.yaml", SMALL_CONFIG.replace("l2", "l3"))
     with pytest.raises(sb.InputError, match=r"base.yaml, line 2: problem.penalty"):
-        plan("extends: base.yaml\nproblem: {lambda: 3}")
+        plan_of("extends: base.yaml\nproblem: {lambda: 3}")
 
 
 @pytest.mark.parametrize(
-    ("base", "words"), [("c.yaml", "without end"), ("gone.yaml", "no file"), ("../c.yaml", "no file")]
+    ("base", "words"),
+    [("config.yaml", "without end"), ("gone.yaml", "no file"), ("../config.yaml", "no file")],
 )
 def test_a_base_that_cannot_be_used_is_refused(here, base, words):
     with pytest.raises(sb.InputError, match=f"line 1: extends: .*{words}"):
-        plan(f"extends: {base}")
+        plan_of(f"extends: {base}")
 
 
 def test_names_and_labels_stay_as_typed(here):
@@ -151,14 +146,14 @@ def test_names_and_labels_stay_as_typed(here):
     solvers: [{method: auto, label: 1.10}, {method: apdb, label: 4731e02}, {method: pegm, label: TRUE}]
     figures: [{name: 007, measure: residual, solvers: [1.10]}]
     """
-    found = plan(text)
+    found = plan_of(text)
     assert (found.config.name, found.config.figures[0].name, found.config.problem["n"]) == (
         "12e345",
         "007",
         5,
     )
     assert [solver.label for solver in found.solvers] == ["1.10", "4731e02", "TRUE"]
-    changed = plan(text, "name=1e3", "solvers.1.label=2.50")
+    changed = plan_of(text, "name=1e3", "solvers.1.label=2.50")
     assert (changed.config.name, changed.solvers[1].label) == ("1e3", "2.50")
 
 

@@ -1,23 +1,11 @@
-import json
-
 import pytest
+from support import plan_of
 
-from saddlebench.experiment.config import load_config
 from saddlebench.experiment.perform import Performer
-from saddlebench.experiment.plan import make_plan
 from saddlebench.experiment.tasks import Outcome
 from saddlebench.experiment.warm_up import WarmPerformer
 
-
-def plan_of(here, solver):
-    config = {
-        "name": "w",
-        "problem": {"kind": "qcqp", "n": 5, "m": 2},
-        "solvers": [solver],
-        "replications": 2,
-    }
-    (here / "w.yaml").write_text(json.dumps(config | {"stop": {"iterations": 20}}))
-    return make_plan(load_config("w.yaml"))
+CONFIG = "problem: {kind: qcqp, n: 5, m: 2}\nreplications: 2\nstop: {iterations: 20}\n"
 
 
 class Scripted:
@@ -43,7 +31,7 @@ class Scripted:
     ],
 )
 def test_only_a_brief_first_run_on_our_clock_is_done_again(here, change, calls, first_seconds):
-    plan = plan_of(here, "apdb")
+    plan = plan_of(CONFIG + "solvers: [apdb]")
     scripted = Scripted({"status": "converged", "seconds": 0.001, "oracle_calls": 9} | change)
     performer = WarmPerformer(scripted)
     first, _ = [performer.perform(plan.rules, run) for run in plan.runs]
@@ -51,7 +39,7 @@ def test_only_a_brief_first_run_on_our_clock_is_done_again(here, change, calls, 
 
 
 def test_a_warm_up_changes_no_number(here):
-    plan = plan_of(here, "auto")
+    plan = plan_of(CONFIG + "solvers: [auto]")
     plain = Performer().perform(plan.rules, plan.runs[0])
     warm = WarmPerformer(Performer()).perform(plan.rules, plan.runs[0])
     assert [row | {"seconds": 0} for row in warm.trace] == [row | {"seconds": 0} for row in plain.trace]

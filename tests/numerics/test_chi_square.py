@@ -1,6 +1,7 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from cvxpy_models import minimum
 
 from saddlebench.numerics.chi_square import ChiSquareBall
 from saddlebench.numerics.terms import CappedSimplex
@@ -12,11 +13,6 @@ def vectors(rng):
             yield scale * rng.normal(size=n)
         yield rng.integers(3, size=n).astype(float)  # ties
         yield np.full(n, 0.7)
-
-
-def solved(objective, constraints):
-    model = cp.Problem(cp.Maximize(objective), constraints)
-    return model.solve(solver="CLARABEL")
 
 
 @pytest.mark.parametrize(
@@ -32,13 +28,13 @@ def test_both_ambiguity_sets_agree_with_cvxpy(ambiguity, size):
         else:
             term, limit = CappedSimplex(1 / (size * n)), u <= 1 / (size * n)
         constraints = [u >= 0, cp.sum(u) == 1, limit]
-        assert term.conjugate(v) == pytest.approx(solved(v @ u, constraints), rel=1e-6, abs=1e-6)
+        assert term.conjugate(v) == pytest.approx(-minimum(-v @ u, constraints), rel=1e-6, abs=1e-6)
 
         # A point of the set is the projection if no other lies farther along v - point.
         point = term.project(v)
         u.value = point
         assert max(np.max(constraint.violation()) for constraint in constraints) < 1e-12
-        farthest = solved((v - point) @ u, constraints)
+        farthest = -minimum((point - v) @ u, constraints)
         assert (v - point) @ point == pytest.approx(farthest, rel=1e-6, abs=1e-6)
 
 

@@ -2,7 +2,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.optimize import linprog
+from toy_problems import disc_from_functions, game_value
 
 import saddlebench as sb
 
@@ -84,12 +84,8 @@ def matrix_game(**changes):
     "prox", [sb.Simplex(), lambda v, step: sb.Simplex().prox(v, step)], ids=["set", "function"]
 )
 def test_a_matrix_game_against_a_linear_program(prox):
-    # Minimise a sixth variable that lies above every entry of GAME @ x.
-    rows = np.column_stack([GAME, -np.ones(6)])
-    bounds = [(0, None)] * 5 + [(None, None)]
-    value = linprog(np.eye(6)[5], rows, np.zeros(6), A_eq=[[1] * 5 + [0]], b_eq=[1], bounds=bounds).fun
     result = sb.solve(matrix_game(f=prox, h=prox))
-    assert result.status == "converged" and result.objective == pytest.approx(value, abs=1e-6)
+    assert result.status == "converged" and result.objective == pytest.approx(game_value(GAME), abs=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -119,15 +115,7 @@ def test_the_gradient_check_finds_a_wrong_entry():
 
 
 def nearest_in_disc(as_given):
-    target = np.array([3.0, 4.0])
-    return sb.ConicProblem(
-        g=lambda x: np.sum((x - target) ** 2),
-        gradient=lambda x: 2 * (x - target),
-        G=lambda x: [x @ x - 1],
-        jacobian=lambda x: as_given([list(2 * x)]),
-        cones=sb.NonNegativeCone(1),
-        x0=[0, 0],
-    )
+    return disc_from_functions(jacobian=lambda x: as_given([list(2 * x)]))
 
 
 @pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")

@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from finite_sums import Game, robust
+from finite_sums import Game
 from scipy import sparse
-from support import build
 
 import saddlebench as sb
+from saddlebench import build
 
 HEART = {"name": "heart", "rows": 12}
 ADULT = {"name": "adult", "rows": 12}
@@ -24,8 +24,8 @@ def game(form):
 MAKERS = {
     "dense game": lambda: game(np.asfortranarray),
     "sparse game": lambda: game(sparse.csc_array),
-    "chi2": lambda: robust(dataset=HEART, rho=1),
-    "sparse cvar": lambda: robust(dataset=ADULT, ambiguity="cvar", intercept=True),
+    "chi2": lambda: build("robust_logistic", dataset=HEART, rho=1),
+    "sparse cvar": lambda: build("robust_logistic", dataset=ADULT, ambiguity="cvar", intercept=True),
     "blocks": lambda: build("worst_case_logistic", dataset=HEART, blocks=3),
     "equal rows": lambda: build("worst_case_logistic", dataset={"name": "breast_cancer", "rows": 40}),
 }

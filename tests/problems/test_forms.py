@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
-from support import SMALL, build
+from support import SMALL, build_small
 
 import saddlebench as sb
 from saddlebench.numerics.symmetric import SymmetricStack
@@ -26,8 +26,8 @@ FORMS = [
 
 @pytest.mark.parametrize("name", SMALL)
 def test_a_family_has_the_forms_that_it_declares_and_no_others(name):
-    kind, options = SMALL[name]
-    problem = build(kind, **options)
+    kind, _ = SMALL[name]
+    problem = build_small(name)
     for form in FORMS:
         if Trait[form.upper()] in problem.traits:
             assert getattr(problem, form)()

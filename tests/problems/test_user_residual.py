@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import sparse
+from toy_problems import disc_from_functions
 
 import saddlebench as sb
 from saddlebench.problems.gains import linearised_gain
@@ -99,36 +100,25 @@ def saddle(**changes):
     return sb.Problem(x0=[0.0], y0=[3.0], **parts | changes)
 
 
-def disc(**changes):
-    parts = {
-        "g": lambda x: np.sum((x - [3, 4]) ** 2),
-        "gradient": lambda x: 2 * (x - [3, 4]),
-        "G": lambda x: [x @ x - 1],
-        "jacobian": lambda x: np.array([2 * x]),
-        "cones": sb.NonNegativeCone(1),
-    }
-    return sb.ConicProblem(x0=[0, 0], **parts | changes)
-
-
 def test_a_known_solution_gives_errors_in_the_trace():
     trace = sb.solve(saddle(solution=([1], [1]))).trace
     assert trace.solution_error[0] == 1 and trace.solution_error.iloc[-1] < 1e-5
     assert trace.gradient_norm[0] == pytest.approx(np.hypot(1, 3))
     for solution in ([0.6, 0.8], ([0.6, 0.8], [4])):
-        trace = sb.solve(disc(solution=solution)).trace
+        trace = sb.solve(disc_from_functions(solution=solution)).trace
         assert trace.rel_error[0] == pytest.approx(9 / 16) and trace.rel_error.iloc[-1] < 1e-6
 
 
 def test_with_constraints_the_gradient_norm_is_that_of_the_prox_gradient_map():
     # From 0, x steps to (6, 8) and is cut to (1, 1). The multiplier would step to -1, and stays at 0.
-    assert sb.solve(disc(f=sb.Box(-1, 1))).trace.gradient_norm[0] == pytest.approx(np.sqrt(2))
+    assert sb.solve(disc_from_functions(f=sb.Box(-1, 1))).trace.gradient_norm[0] == pytest.approx(np.sqrt(2))
 
 
 def test_a_wrong_solution_is_contradicted():
     with pytest.warns(UserWarning, match="`solution` looks wrong.*residual"):
         sb.solve(saddle(solution=([1.1], [1])))
-    assert "violation" in disc(solution=[3, 4]).notes[0]
-    assert "domain of f" in disc(solution=[0.6, 0.8], f=sb.Box(0, 0.5)).notes[0]
+    assert "violation" in disc_from_functions(solution=[3, 4]).notes[0]
+    assert "domain of f" in disc_from_functions(solution=[0.6, 0.8], f=sb.Box(0, 0.5)).notes[0]
 
 
 @pytest.mark.parametrize(
@@ -141,10 +131,10 @@ def test_a_wrong_solution_is_contradicted():
         (saddle, {"lipschitz": (1, -1, 1)}, "negative"),
         (saddle, {"solution": [1]}, "depends on y too"),
         (saddle, {"solution": ([1, 2], [1])}, "solution's x must have shape"),
-        (disc, {"jacobian": np.ones((1, 2))}, "jacobian must be a function"),
-        (disc, {"g": lambda x: x}, r"g\(x0\) must be one number"),
+        (disc_from_functions, {"jacobian": np.ones((1, 2))}, "jacobian must be a function"),
+        (disc_from_functions, {"g": lambda x: x}, r"g\(x0\) must be one number"),
         *(
-            (disc, {"cones": wrong}, "cones must be")
+            (disc_from_functions, {"cones": wrong}, "cones must be")
             for wrong in (None, 1, "soc", [], [sb.Box()], sb.ZeroCone)
         ),
     ],

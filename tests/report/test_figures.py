@@ -3,6 +3,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from invented_runs import one_over_k
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure as Canvas
 
@@ -78,9 +79,7 @@ def test_zeros_leave_a_gap_and_no_invented_small_value(zero, kind):
 
 
 def test_a_panel_shows_zeros_in_a_strip_of_their_own(invent, draw):
-    study = invent(
-        lambda run: (1, 1), problem={"kind": "qcqp", "strongly_convex": [False, True]}, solvers=["apd"]
-    )
+    study = invent(one_over_k, problem={"kind": "qcqp", "strongly_convex": [False, True]}, solvers=["apd"])
     for run in study.of("strongly_convex=false", "apd"):
         run.trace["rel_error"] = np.array([1, 0.1, 0, 0, 1e-3, 1e-4])
     canvas, notes = draw(study)
@@ -112,7 +111,7 @@ def test_no_band_is_grey():
 
 def test_long_titles_and_labels_overlap_nothing(invent, draw):
     solvers = [{"method": "apd", "label": f"{i} " + "WIDE label " * 3 * i} for i in range(6)]
-    study = invent(lambda run: (1, 1), problem={"kind": "qcqp", "n": [2, 3, 4, 5]}, solvers=solvers)
+    study = invent(one_over_k, problem={"kind": "qcqp", "n": [2, 3, 4, 5]}, solvers=solvers)
     for entry, name in zip(list(study.instances.values()), list(study.instances), strict=True):
         long_name = "WWW_" * 25 + f", {name}"
         study.instances[long_name] = entry
@@ -128,7 +127,7 @@ def test_long_titles_and_labels_overlap_nothing(invent, draw):
 
 def test_a_script_that_no_font_has_gets_a_note(invent, draw):
     unassigned = "\u0378"
-    _, (note,) = draw(invent(lambda run: (1, 1), solvers=[{"method": "apd", "label": f"a{unassigned}"}]))
+    _, (note,) = draw(invent(one_over_k, solvers=[{"method": "apd", "label": f"a{unassigned}"}]))
     assert "U+0378" in note
 
 
@@ -136,7 +135,7 @@ def test_a_label_gets_a_font_that_has_its_script(invent, draw):
     families, missing = fonts_for(frozenset("方法"))
     if missing:
         pytest.skip("needs a font with Chinese characters")
-    study = invent(lambda run: (1, 1), solvers=[{"method": "apd", "label": "方法"}])
+    study = invent(one_over_k, solvers=[{"method": "apd", "label": "方法"}])
     canvas, notes = draw(study, formats=("png", "pdf", "svg"))
     assert canvas.legends[0].get_texts()[0].get_fontfamily()[1:] == families
     assert not notes
@@ -144,7 +143,7 @@ def test_a_label_gets_a_font_that_has_its_script(invent, draw):
 
 def test_a_comparison_of_folders_keeps_a_figures_solvers_and_each_grids_size(invent, draw):
     solvers = [{"method": "apd", "step_ratio": [1, 2], "best_of": "rel_error"}, "pegm"]
-    both = Study([invent(lambda run: (1, 1), solvers=solvers, folder=name).results[0] for name in "ab"])
+    both = Study([invent(one_over_k, solvers=solvers, folder=name).results[0] for name in "ab"])
     canvas, _ = draw(both, formats=(), solvers=["apd"])
     assert [text.get_text() for text in canvas.legends[0].get_texts()] == ["apd [a]", "apd [b]"]
     settings = {each.solver: each.settings for each in standings(both, 1e-2)}
@@ -167,9 +166,7 @@ def test_long_names_in_any_script_give_files_that_exist(invent, here):
         "paper": {long: {long: {"rel_error": [0.1]}}},
     }
     problem = {"kind": "qcqp", "n": 2, "label": long}
-    study = invent(
-        lambda run: (1, 1), problem=problem, solvers=[{"method": "apd", "label": long}], tables=[table]
-    )
+    study = invent(one_over_k, problem=problem, solvers=[{"method": "apd", "label": long}], tables=[table])
     assert len(study.of(long, long)) == 2
     name = parity_name(study.tables[0])
     draw_parity(study, study.tables[0], name=name, folder=here, formats=["svg"])

@@ -5,29 +5,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from invented_runs import THREE, powers
 
 from saddlebench.report import tables
 from saddlebench.report.curves import progress
 from saddlebench.report.race import Race
 from saddlebench.report.style import styles
 
-THREE = [
-    {"method": "apd", "label": "slow"},
-    {"method": "apdb", "label": "fast"},
-    {"method": "pegm", "label": "exact"},
-]
 NASTY = [
     "=1+1 <b>$x^$ 5% & _a_ {b}",
     "../../up</script><script>document.title='broken'</script>",
     "_under|bar",
 ]
-
-
-def powers(run):
-    """A curve for `invent`: the replication sets the scale, and the solver the power."""
-    scale = 1 + run.replication
-    power = {"slow": 1, "fast": 2, "exact": 5}.get(run.solver.label, 3)
-    return scale, power
 
 
 def test_curves_rates_and_tables(invent):

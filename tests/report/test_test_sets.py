@@ -4,12 +4,11 @@ import re
 
 import numpy as np
 import pytest
-from support import write
+from invented_runs import one_over_k
+from support import plan_of, write
 
 from saddlebench.commands.run import _print_overview
-from saddlebench.experiment.config import load_config
 from saddlebench.experiment.perform import Performer
-from saddlebench.experiment.plan import make_plan
 from saddlebench.experiment.results import Results
 from saddlebench.experiment.store import Store
 from saddlebench.report import build, charts, tables
@@ -47,7 +46,7 @@ def walk(problem, to: float = 1.0):
 
 def performed(folder, config):
     """The study of a config, run in this process."""
-    plan = make_plan(load_config(str(write("race.yaml", f"reference: none\n{config}"))))
+    plan = plan_of(f"reference: none\n{config}")
     store = Store(folder / "out", plan)
     store.open(fresh=True)
     performer = Performer()
@@ -56,16 +55,12 @@ def performed(folder, config):
     return Study([Results(store.folder)])
 
 
-def slowly(run):
-    return 1, 1
-
-
 @pytest.mark.parametrize(("sense", "best", "verdict"), [("MAX", 7, True), ("MIN", 3, False)])
 def test_the_best_objective_goes_by_the_problems_sense(here, sense, best, verdict):
     write("one.mps", PROGRAM.format(sense=sense, side=1))
     write("walker.py", WALKER)
     claim = "{source: here, claim: better, measure: objective, solver: far, beats: tuned}"
-    write("race.claims.yaml", f"claims: [{claim}]")
+    write("config.claims.yaml", f"claims: [{claim}]")
     study = performed(
         here,
         "problem: {kind: qcqp, file: one.mps}\nstop: {iterations: 2}\nsolvers:\n"
@@ -99,7 +94,7 @@ def test_failing_is_never_cheaper_than_succeeding_past_the_limit(invent):
 
 def test_the_terminal_groups_a_long_table_of_messages(invent, capsys):
     problem = {"kind": "qcqp", "n": list(range(2, 33))}
-    study = invent(slowly, problem=problem, solvers=["apd", "apdb"], replications=1)
+    study = invent(one_over_k, problem=problem, solvers=["apd", "apdb"], replications=1)
     study.stored["message"] = "too slow " * 30
     _print_overview(study)
     lines = [line for line in capsys.readouterr().out.splitlines() if "too slow" in line]
@@ -112,7 +107,7 @@ def test_the_terminal_groups_a_long_table_of_messages(invent, capsys):
 def test_the_page_says_when_its_curves_leave_instances_out(invent, here, monkeypatch, most, says_so):
     monkeypatch.setattr(charts, "MAX_INSTANCES", most)
     monkeypatch.setattr(build, "_drawings", lambda *arguments, **keywords: {})
-    build.write_report(invent(slowly, solvers=["apd"]), here / "made", build.Wishes())
+    build.write_report(invent(one_over_k, solvers=["apd"]), here / "made", build.Wishes())
     page = (here / "made" / "report.html").read_text(encoding="utf-8")
     assert ("The curves show the first" in page) == says_so
     assert ("the first 1 of 2 instances" in page) == says_so

@@ -3,17 +3,13 @@
 import math
 
 import pytest
+from invented_runs import THREE, powers
 
 from saddlebench.report import maps
 from saddlebench.report.maps import cells, map_names
 from saddlebench.report.tuning import edges
 from saddlebench.report.verdicts import judge
 
-THREE = [
-    {"method": "apd", "label": "slow"},
-    {"method": "apdb", "label": "fast"},
-    {"method": "pegm", "label": "exact"},
-]
 TABLE = {
     "name": "t",
     "at": [10, 100],
@@ -21,10 +17,6 @@ TABLE = {
     "paper": {"slow": {"n=2": {"rel_error": [0.1, 0.014]}, "n=3": {"rel_error": [5, 1e-3]}}},
 }
 FAST_WINS = {"solver": "fast", "beats": "slow"}
-
-
-def powers(run):
-    return 1 + run.replication, {"slow": 1, "fast": 2, "exact": 5}.get(run.solver.label, 3)
 
 
 def verdict(study):

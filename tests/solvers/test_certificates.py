@@ -3,10 +3,12 @@ from itertools import count
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from support import build
+from support import stay
+from toy_problems import disc_qcqp
 
 import saddlebench as sb
 from benchmarks.instances import without_solution
+from saddlebench import build
 from saddlebench.solvers.certificates import examine
 
 EYE, NONE = np.eye(2), np.zeros((2, 2))
@@ -156,7 +158,7 @@ def test_a_ray_of_the_wrong_shape_is_a_failure():
 
 
 def test_limits_say_why_and_what_to_try():
-    problem = sb.QCQP([EYE, EYE], [[-3, -4], [0, 0]], [0.5])
+    problem = disc_qcqp()
 
     def approaching(problem, *, rate=1.0):
         for k in count(1):
@@ -173,11 +175,7 @@ def test_limits_say_why_and_what_to_try():
 
 @pytest.mark.parametrize(("iterations", "is_suspected"), [(500, False), (10_000, True)])
 def test_only_a_long_run_casts_doubt_on_the_problem(iterations, is_suspected):
-    def standing_still(problem):
-        while True:
-            yield sb.Iterate(*problem.start())
-
-    message = sb.solve(lp([1], [[-1]], [-1]), standing_still, iterations=iterations).message
+    message = sb.solve(lp([1], [[-1]], [-1]), stay, iterations=iterations).message
     assert ("badly scaled or infeasible" in message) == is_suspected
     assert ("Raise `iterations`" in message) != is_suspected
 

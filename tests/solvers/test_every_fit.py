@@ -2,10 +2,9 @@
 
 import numpy as np
 import pytest
-from support import SMALL, run, small
+from support import SMALL, run, small, surveyed_traits
 
 from saddlebench.options import validate
-from saddlebench.problems.registry import FAMILIES
 from saddlebench.problems.traits import Trait
 from saddlebench.solvers.methods.monotone import lipschitz_constant
 from saddlebench.solvers.registry import METHODS
@@ -25,10 +24,8 @@ VARIANTS = [
     ("inexact_alpd", {"policy": "authors"}),
     *(("pdhg", {"adaptive": rule}) for rule in ("steps", "restart")),
 ]
-GDA = [
-    ("gda", {}),
-    ("gda", {"alternating": True}),
-]  # they need not converge, so they have a test of their own
+# These need not converge, so they have a test of their own.
+GDA = [("gda", {}), ("gda", {"alternating": True})]
 
 # These report means, shrink their steps as 1/k or are anchored, and so converge sublinearly even here.
 SUBLINEAR = ("zlt", "apdhg", "lpd", "alpd", "inexact_alpd", "eag", "feg")
@@ -37,8 +34,8 @@ NOISY = ("sgda", "seg", "sapd")
 
 
 def fits(name, method, options):
-    family = FAMILIES[SMALL[name][0]]
-    traits = family.traits & ~family.survey(validate(family.options, SMALL[name][1]))
+    kind, keys = SMALL[name]
+    traits = surveyed_traits(kind, **keys)
     has_modulus = traits & (Trait.STRONGLY_CONVEX | Trait.SMOOTH_SPLIT)  # in f, or in the smooth objective
     if method == "lpd" and options and not has_modulus:
         return False

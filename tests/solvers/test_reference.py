@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
-from support import build, small_svm
+from support import small_svm
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.solvers import reference, reference_cache
 from saddlebench.solvers.method import Method
 from saddlebench.solvers.outside import conic
@@ -11,6 +12,29 @@ from saddlebench.solvers.outside.quadratic import QuadraticSolver
 from saddlebench.solvers.reference import find_reference
 from saddlebench.solvers.registry import OUTSIDE_SOLVERS
 from saddlebench.solvers.result import Stop
+
+
+@pytest.fixture
+def solves(monkeypatch, empty_cache):
+    """Gains an entry whenever a reference is solved for. The cache is empty."""
+    solved, solve = [], reference._solve
+    monkeypatch.setattr(reference, "_solve", lambda *arguments: solved.append(1) or solve(*arguments))
+    return solved
+
+
+@pytest.fixture
+def auto_runs(monkeypatch, empty_cache):
+    """Gains an entry whenever `auto` starts for a reference. The cache is empty, and MOSEK is absent."""
+    runs = []
+    generate = reference.auto.generate
+
+    def counted(problem, *, context):
+        runs.append(problem)
+        return generate(problem, context=context)
+
+    monkeypatch.setattr(reference, "auto", Method(counted))
+    monkeypatch.setattr(reference, "unavailable", lambda name: "absent" if name == "mosek" else None)
+    return runs
 
 
 @pytest.mark.parametrize("name", OUTSIDE_SOLVERS)
@@ -52,21 +76,12 @@ def test_without_a_usable_conic_form_our_own_solver_stands_in_and_says_so(monkey
     assert abs(found.objective - exact) / abs(exact) <= found.accuracy + 1e-11 < 1e-9
 
 
-def test_the_cache_goes_by_content_and_survives_damage(solves, tmp_path):
+def test_the_cache_goes_by_content_and_survives_damage(solves, empty_cache):
     first, again = find_reference(small_svm()), find_reference(small_svm())
     assert len(solves) == 1 and np.array_equal(first.x, again.x)
-    next(tmp_path.rglob("*.npz")).write_bytes(b"PK broken")
+    next(empty_cache.rglob("*.npz")).write_bytes(b"PK broken")
     assert find_reference(small_svm()).objective == first.objective
     assert find_reference(small_svm(C=0.01)).objective != first.objective and len(solves) == 3
-
-
-@pytest.fixture
-def solves(monkeypatch, tmp_path):
-    """Gains an entry whenever a reference is solved for. The cache is empty."""
-    monkeypatch.setenv("SADDLEBENCH_CACHE", str(tmp_path))
-    solved, solve = [], reference._solve
-    monkeypatch.setattr(reference, "_solve", lambda *arguments: solved.append(1) or solve(*arguments))
-    return solved
 
 
 def test_the_cache_does_not_serve_what_other_code_computed(solves, monkeypatch):
@@ -86,9 +101,9 @@ def test_the_cache_does_not_serve_what_other_code_computed(solves, monkeypatch):
         ("objective", lambda value: np.nan),
     ],
 )
-def test_a_cached_reference_is_checked_on_loading(field, spoil, solves, tmp_path):
+def test_a_cached_reference_is_checked_on_loading(field, spoil, solves, empty_cache):
     first = find_reference(small_svm())
-    path = next(tmp_path.rglob("*.npz"))
+    path = next(empty_cache.rglob("*.npz"))
     with np.load(path) as stored:
         fields = dict(stored)
     np.savez(path, **fields | {field: spoil(fields[field])})
@@ -136,22 +151,6 @@ def test_a_closed_form_that_raises_gives_way_to_the_solvers(solves, monkeypatch)
     monkeypatch.setattr(problem, "exact_solution", lambda: np.linalg.inv(np.zeros((2, 2))))
     found = find_reference(problem)
     assert found.objective == pytest.approx(right.objective, rel=1e-7) and "LinAlgError" in found.note
-
-
-@pytest.fixture
-def auto_runs(monkeypatch, tmp_path):
-    """Gains an entry whenever `auto` starts for a reference. The cache is empty, and MOSEK is absent."""
-    runs = []
-    generate = reference.auto.generate
-
-    def counted(problem, *, context):
-        runs.append(problem)
-        return generate(problem, context=context)
-
-    monkeypatch.setattr(reference, "auto", Method(counted))
-    monkeypatch.setattr(reference, "unavailable", lambda name: "absent" if name == "mosek" else None)
-    monkeypatch.setenv("SADDLEBENCH_CACHE", str(tmp_path))
-    return runs
 
 
 def test_auto_does_not_run_after_an_accurate_conic_solver(auto_runs):

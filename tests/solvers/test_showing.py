@@ -8,15 +8,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from support import SMALL, build, small_svm
+from support import SMALL, build_small, small_svm
 
 import saddlebench as sb
 
 
 @pytest.mark.parametrize("name", SMALL)
 def test_every_family_prints_briefly_and_pickles(name):
-    kind, options = SMALL[name]
-    problem = build(kind, **options)
+    problem = build_small(name)
     result = sb.solve(problem, "apdb", iterations=2)
     for shown in (problem, result):
         assert "\n" not in repr(shown) and len(repr(shown)) < 220

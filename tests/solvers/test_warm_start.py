@@ -2,21 +2,11 @@
 
 import numpy as np
 import pytest
-from support import SMALL, build, small_svm
+from support import SMALL, build_small, small_svm, stay
+from toy_problems import disc_qcqp
 
 import saddlebench as sb
 from saddlebench.solvers.registry import METHODS
-
-
-def disc():
-    """The point of the unit disc nearest to (3, 4) is (0.6, 0.8), with the multiplier 4."""
-    return sb.QCQP([np.eye(2), np.eye(2)], [[-3, -4], [0, 0]], [0.5])
-
-
-def stay(problem):
-    x, y = problem.start()
-    while True:
-        yield sb.Iterate(x, y)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +20,7 @@ def stay(problem):
     ],
 )
 def test_a_users_method_begins_at_the_projected_start(start, x, y):
-    result = sb.solve(disc(), stay, start=start, iterations=1)
+    result = sb.solve(disc_qcqp(), stay, start=start, iterations=1)
     assert result.x.tolist() == x and result.y.tolist() == y
 
 
@@ -40,7 +30,7 @@ def test_neither_the_start_nor_the_problem_changes():
         x += 1
         yield sb.Iterate(*problem.start())
 
-    problem, x = disc(), np.array([1.0, 2.0])
+    problem, x = disc_qcqp(), np.array([1.0, 2.0])
     own_x, _ = problem.start()
     result = sb.solve(problem, careless, start=x)
     assert x.tolist() == result.x.tolist() == [1, 2] and not np.shares_memory(x, result.x)
@@ -50,13 +40,12 @@ def test_neither_the_start_nor_the_problem_changes():
 @pytest.mark.parametrize("start", [[1, 2, 3], [np.nan, 0], ([1, 2], [1, 2]), "zero", [1e200, 0], {}, 1.0])
 def test_a_bad_start_is_refused(start):
     with pytest.raises(sb.InputError, match="start"):
-        sb.solve(disc(), start=start)
+        sb.solve(disc_qcqp(), start=start)
 
 
 @pytest.mark.parametrize("name", SMALL)
 def test_auto_finds_the_same_optimum_from_anywhere(name):
-    kind, options = SMALL[name]
-    problem = build(kind, **options)
+    problem = build_small(name)
     cold = sb.solve(problem, tolerance=1e-7)
     assert sb.solve(problem, start=cold).iterations == 0
 
@@ -70,7 +59,7 @@ def test_auto_finds_the_same_optimum_from_anywhere(name):
 
 @pytest.mark.parametrize("method", ["apd", "apdb", "mirror_prox", "zlt", "extragradient", "pegm", "lalm"])
 def test_a_method_stays_at_a_saddle_point(method):
-    result = sb.solve(disc(), method, start=([0.6, 0.8], [4]), tolerance=None, iterations=3)
+    result = sb.solve(disc_qcqp(), method, start=([0.6, 0.8], [4]), tolerance=None, iterations=3)
     assert result.x == pytest.approx([0.6, 0.8]) and result.y == pytest.approx([4])
 
 
@@ -78,7 +67,7 @@ def test_the_start_is_projected_on_the_domains_that_the_constants_suppose():
     def on_bounded(problem):
         yield sb.Iterate(*problem.bounded().start())
 
-    problem = disc()
+    problem = disc_qcqp()
     bounded = problem.bounded()
     result = sb.solve(problem, on_bounded, start=([9, 9], [1e9]))
     assert result.x == pytest.approx(bounded.f.project(np.array([9.0, 9.0]))) and result.x.max() < 9
@@ -116,6 +105,6 @@ def test_a_method_keeps_its_own_options_of_these_names():
         seen.append((start, callback, progress))
         yield from stay(problem)
 
-    sb.solve(disc(), mine, iterations=1, start=None)
-    sb.solve(disc(), mine, iterations=1, start="zero", callback=None, progress=False)
+    sb.solve(disc_qcqp(), mine, iterations=1, start=None)
+    sb.solve(disc_qcqp(), mine, iterations=1, start="zero", callback=None, progress=False)
     assert seen == [(None, "own", True), ("zero", None, False)]

@@ -3,12 +3,13 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from cvxpy_models import minimum
 from scipy.linalg import orth
 from scipy.spatial.distance import cdist
 from sklearn.datasets import dump_svmlight_file
-from support import build
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.solvers.reference import find_reference
 
 ROWS = 30
@@ -42,8 +43,8 @@ MODELS = {
 REGRESSIONS = ("ridge", "elastic_net", "fair_regression")
 
 
-def awkward(flaw, kind, seed):
-    rng = np.random.default_rng(seed)
+def awkward(flaw, kind):
+    rng = np.random.default_rng(0)
     X = np.c_[np.arange(ROWS) % 2, rng.normal(size=(ROWS, 3))]
     X[rng.random(ROWS) < 0.6, 2] = 0
     z = X @ [3, 1, -1, 0.5] + rng.normal(size=ROWS) + 5
@@ -66,13 +67,6 @@ def from_file(folder, form, X, target, kind, options):
 def standardised(X):
     varies = np.ptp(X, axis=0) > 0
     return varies * (X - X.mean(axis=0)) / np.where(varies, X.std(axis=0), 1)
-
-
-def minimum(objective, constraints=()):
-    model = cp.Problem(cp.Minimize(objective), list(constraints))
-    model.solve(solver="CLARABEL")
-    assert model.status.startswith("optimal")
-    return model.value
 
 
 def linear_optimum(kind, X, b, intercept=False, lambda2=1, blocks=None):
@@ -137,13 +131,17 @@ def independent_optimum(kind, X, target, standardize, **options):
     return linear_optimum(kind, X, target, **options)
 
 
-def check(folder, name, flaw, standardize, seed=0):
+@pytest.mark.filterwarnings("ignore:This model has no intercept", "ignore:Solution may be inaccurate")
+@pytest.mark.parametrize("standardize", [True, False])
+@pytest.mark.parametrize("flaw", FLAWS)
+@pytest.mark.parametrize("name", MODELS)
+def test_the_optimum_is_right_from_a_dense_and_a_sparse_file(tmp_path, name, flaw, standardize):
     kind, options = MODELS[name]
     options = options | {"standardize": standardize}
-    X, target = awkward(flaw, kind, seed)
+    X, target = awkward(flaw, kind)
     optimum = independent_optimum(kind, X, target, **options)
 
-    problem = from_file(folder, "csv", X, target, kind, options)
+    problem = from_file(tmp_path, "csv", X, target, kind, options)
     reference = find_reference(problem)
     result = sb.solve(problem, tolerance=1e-8)
     assert result.status == "converged"
@@ -153,7 +151,7 @@ def check(folder, name, flaw, standardize, seed=0):
     # No point undercuts the reference: none on the way to the solution, and none around it, near or far.
     floor = reference.objective - (reference.accuracy + 1e-12) * max(1, abs(optimum))
     assert result.trace.objective.min() >= floor
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(0)
     for distance in 1e-6, 1e-3, 1, 1e6:
         x = problem.f.project(result.x + distance * rng.normal(size=len(result.x)))
         assert problem.objective(problem.at(x), result.y) >= floor
@@ -161,7 +159,7 @@ def check(folder, name, flaw, standardize, seed=0):
     # Only dense columns are centred. That matters unless an intercept absorbs it, or the family makes them dense.
     if standardize and not (options.get("intercept") or kind in ("kernel_svm", "fair_regression")):
         return
-    from_sparse = sb.solve(from_file(folder, "svm", X, target, kind, options), tolerance=1e-8)
+    from_sparse = sb.solve(from_file(tmp_path, "svm", X, target, kind, options), tolerance=1e-8)
     assert from_sparse.status == "converged"
     assert from_sparse.objective == pytest.approx(result.objective, rel=1e-7, abs=1e-7)
     if result.model:
@@ -169,16 +167,8 @@ def check(folder, name, flaw, standardize, seed=0):
         assert from_sparse.model.decision_function(X) == pytest.approx(scores, abs=1e-2)
 
 
-@pytest.mark.filterwarnings("ignore:This model has no intercept", "ignore:Solution may be inaccurate")
-@pytest.mark.parametrize("standardize", [True, False])
-@pytest.mark.parametrize("flaw", FLAWS)
-@pytest.mark.parametrize("name", MODELS)
-def test_the_optimum_is_right_from_a_dense_and_a_sparse_file(tmp_path, name, flaw, standardize):
-    check(tmp_path, name, flaw, standardize)
-
-
 def test_a_gaussian_kernel_ignores_a_large_shift():
-    X, labels = awkward("rare class", "kernel_svm", seed=0)
+    X, labels = awkward("rare class", "kernel_svm")
     near, far = (
         sb.solve(sb.KernelSVM.from_data(X + shift, labels, kernels="gaussian", standardize=False)).objective
         for shift in (0, 1e8)

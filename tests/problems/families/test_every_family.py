@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import SMALL, load, small
+from support import SMALL, load, small, surveyed_traits
 
 import saddlebench as sb
-from saddlebench.options import validate
 from saddlebench.problems.base import SaddleProblem
 from saddlebench.problems.registry import FAMILIES
 
@@ -36,11 +35,11 @@ def test_gradients_traits_and_reference(name):
     x, y = problem.start()
     common = SaddleProblem.measures(problem, problem.at(x), y, reference)
     assert set(problem.measures(problem.at(x), y, reference)) <= {*common, *family.measures}
-    assert family.traits & ~family.survey(validate(family.options, options)) == problem.traits
+    assert surveyed_traits(kind, **options) == problem.traits
 
 
-# An infeasible point of a QCQP can undercut the optimum.
-@pytest.mark.parametrize("name", all_but("qcqp", "transport"))  # whose points may be infeasible
+# These two have infeasible points, which can undercut the optimum.
+@pytest.mark.parametrize("name", all_but("qcqp", "transport"))
 def test_bounds_enclose_the_optimum_everywhere(name):
     problem, reference = small(name)
     rng = np.random.default_rng(0)

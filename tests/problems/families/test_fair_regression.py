@@ -2,12 +2,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import build, load
+from support import load
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.solvers.reference import find_reference
 
 CASES = Path(__file__).parent / "cases"
+
+
+def explained_share(predicted, S):
+    S = S - S.mean(axis=0)
+    return (S @ np.linalg.lstsq(S, predicted - predicted.mean())[0]).var() / predicted.var()
 
 
 @pytest.mark.parametrize(
@@ -28,9 +34,7 @@ def test_the_fair_model_predicts_in_the_datas_units_and_is_fair():
     X, z = np.delete(data.features, 4, axis=1), data.features[:, 4]
     result = sb.solve(sb.FairRegression(X, z, [1, 0], zeta=0.05), tolerance=1e-10)
     predicted = result.model.predict(X)
-    S = X[:, :2] - X[:, :2].mean(axis=0)
-    explained = S @ np.linalg.lstsq(S, predicted - predicted.mean())[0]
-    assert explained.var() / predicted.var() == pytest.approx(0.05, rel=1e-5)
+    assert explained_share(predicted, X[:, :2]) == pytest.approx(0.05, rel=1e-5)
     assert np.mean((predicted - z) ** 2) == pytest.approx(result.trace.train_mse.iloc[-1])
 
 
@@ -38,11 +42,6 @@ def test_nlsy79_works_although_its_features_are_dependent(external):
     external("nlsy79.csv")
     problem = build("fair_regression", dataset="nlsy79")
     assert sb.solve(problem).objective == pytest.approx(find_reference(problem).objective, abs=1e-6)
-
-
-def explained_share(predicted, S):
-    S = S - S.mean(axis=0)
-    return (S @ np.linalg.lstsq(S, predicted - predicted.mean())[0]).var() / predicted.var()
 
 
 def fits(problem):

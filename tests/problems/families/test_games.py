@@ -2,28 +2,19 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.io import savemat
-from scipy.optimize import linprog
-from support import build, write
+from support import surveyed_traits, write
+from toy_problems import game_value
 
 import saddlebench as sb
-from saddlebench.options import validate
-from saddlebench.problems.registry import FAMILIES
-
-
-def survey(kind, **options):
-    return FAMILIES[kind].survey(validate(FAMILIES[kind].options, options))
+from saddlebench import build
 
 
 @pytest.mark.parametrize("options", [{}, {"payoff": "policeman"}, {"n": 7, "m": 30}, {"n": 1}])
 def test_a_matrix_game_has_the_value_that_highs_finds(options):
     problem = build("matrix_game", **options)
     A = problem.bilinear().K
-    m, n = A.shape
-    level = np.eye(n + 1)[-1]
-    bounds = [(0, None)] * n + [(None, None)]
-    value = linprog(level, np.c_[A, -np.ones(m)], np.zeros(m), [1 - level], [1], bounds).fun
     result = sb.solve(problem)
-    assert result.status == "converged" and result.objective == pytest.approx(value, abs=2e-6)
+    assert result.status == "converged" and result.objective == pytest.approx(game_value(A), abs=2e-6)
     assert result.trace.gap.iloc[-1] == pytest.approx((A @ result.x).max() - (result.y @ A).min())
 
 
@@ -62,7 +53,7 @@ def test_a_payoff_is_read_from_a_file(name, here):
 def test_a_bad_payoff_is_refused_early(text, options, message, here):
     write("a.csv", text)
     with pytest.raises(sb.InputError, match=message):
-        survey("matrix_game", **options)
+        surveyed_traits("matrix_game", **options)
 
 
 @pytest.mark.parametrize(("mu_x", "mu_y"), [(0.1, 0.1), (0, 0), (0, 2), (0.5, 0)])
@@ -100,7 +91,7 @@ def test_the_gap_of_a_quadratic_game_has_its_closed_form():
 @pytest.mark.parametrize(("options", "message"), [({"condition": 0.5}, "condition"), ({"n": 10**7}, "GB")])
 def test_a_bad_quadratic_game_is_refused_early(options, message):
     with pytest.raises(sb.InputError, match=message):
-        survey("quadratic_game", **options)
+        surveyed_traits("quadratic_game", **options)
 
 
 @pytest.mark.parametrize("method", ["pdhg", "extragradient", "halpern_pdhg", "clarabel"])

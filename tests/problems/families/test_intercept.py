@@ -7,9 +7,10 @@ import pytest
 from scipy import sparse
 from sklearn.linear_model import ElasticNet, LogisticRegression, Ridge
 from sklearn.svm import SVC
-from support import build, load
+from support import load
 
 import saddlebench as sb
+from saddlebench import build
 
 CASES = Path(__file__).parent / "cases"
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import pairwise
 from sklearn.svm import SVC
+from toy_problems import noisy_classes
 
 import saddlebench as sb
 from saddlebench.problems.families.kernel_svm import matrices, products
@@ -17,11 +18,8 @@ NARROW, WIDE = ({"kind": "gaussian", "variance": variance} for variance in (0.00
 TINY = 2e-4  # gigabytes, which is too few for any of the whole matrices here
 
 
-def noisy(n, width=4):
-    rng = np.random.default_rng(0)
-    features = rng.standard_normal((n, width))
-    features[-5:] = features[:5]  # equal rows keep a narrow Gaussian from being diagonal
-    return features, np.sign(features[:, 0] + features[:, -1] ** 2 - 1 + 0.5 * rng.standard_normal(n))
+def noisy(n):
+    return noisy_classes(n, width=4, repeated=5)  # equal rows keep a narrow Gaussian from being diagonal
 
 
 def by_scikit_learn(kernel, a, b):

@@ -3,9 +3,10 @@ import pytest
 from scipy import sparse
 from sklearn.metrics import pairwise
 from sklearn.svm import SVC
-from support import build, load, small_svm
+from support import load, small_svm
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.problems.families.kernel_svm.kernels import PAPER_KERNELS
 from saddlebench.solvers.reference import find_reference
 

@@ -4,15 +4,14 @@ import pickle
 
 import numpy as np
 import pytest
-from support import SMALL, build
+from support import SMALL, build_small
 
 import saddlebench as sb
 
 
 @pytest.fixture(params=SMALL, scope="module")
 def problem(request):
-    kind, options = SMALL[request.param]
-    return build(kind, **options)
+    return build_small(request.param)
 
 
 def test_it_pickles(problem):

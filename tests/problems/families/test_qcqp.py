@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.optimize import minimize
-from support import build, small
+from support import small
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.numerics.spectral import semidefinite_factor, sparse_factor
 
 

@@ -3,20 +3,20 @@
 import cvxpy as cp
 import numpy as np
 import pytest
-from finite_sums import robust
+from cvxpy_models import minimum
 from sklearn.datasets import dump_svmlight_file
 from sklearn.linear_model import LogisticRegression
 from sklearn.preprocessing import scale
-from support import load
+from support import HEART, load
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.solvers.reference import find_reference
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:This model has no intercept", "ignore:Solution may be inaccurate"
 )
 
-HEART = {"name": "heart", "rows": 80}
 SETS = {"chi2": {"rho": 0.5}, "cvar": {"ambiguity": "cvar", "alpha": 0.45}}
 
 
@@ -32,10 +32,6 @@ def awkward(flaw):
         "rare class": X,
     }
     return features[flaw], labels
-
-
-def minimum(objective):
-    return cp.Problem(cp.Minimize(objective)).solve(solver="CLARABEL")
 
 
 def independent_optimum(X, b, intercept, rho=None, alpha=None, ambiguity="chi2"):
@@ -66,7 +62,13 @@ def test_the_optimum_is_right_from_a_dense_and_a_sparse_file(tmp_path, name, fla
     dump_svmlight_file(X, b, str(tmp_path / "data.svm"), zero_based=False)
     for file in "data.csv", "data.svm":
         path = tmp_path / file
-        problem = robust(dataset={"path": path}, standardize=standardize, intercept=intercept, **SETS[name])
+        problem = build(
+            "robust_logistic",
+            dataset={"path": path},
+            standardize=standardize,
+            intercept=intercept,
+            **SETS[name],
+        )
         result = sb.solve(problem, tolerance=1e-8, record_every=50)
         reference = find_reference(problem)
         assert result.status == "converged"
@@ -78,7 +80,7 @@ def test_the_optimum_is_right_from_a_dense_and_a_sparse_file(tmp_path, name, fla
 @pytest.mark.parametrize("options", [{"ambiguity": "cvar", "alpha": 1}, {"rho": 1e-16}])
 def test_the_smallest_set_gives_plain_logistic_regression(options):
     data = load("heart")
-    problem = robust(dataset="heart", intercept=True, standardize=False, **options)
+    problem = build("robust_logistic", dataset="heart", intercept=True, standardize=False, **options)
     model = sb.solve(problem, tolerance=1e-11).model
     peer = LogisticRegression(C=1 / (0.01 * len(data.target)), solver="newton-cholesky", tol=1e-10)
     peer.fit(data.features, data.target)
@@ -90,7 +92,7 @@ def test_the_smallest_set_gives_plain_logistic_regression(options):
 
 @pytest.mark.parametrize("options", [{"ambiguity": "cvar", "alpha": 1e-9}, {"rho": 1e4}])
 def test_the_largest_set_leaves_no_model_better_than_chance(options):
-    problem = robust(dataset="heart", **options)
+    problem = build("robust_logistic", dataset="heart", **options)
     result = sb.solve(problem)
     assert result.status == "converged"
     assert [result.objective, find_reference(problem).objective] == pytest.approx([np.log(2)] * 2, abs=1e-6)
@@ -99,14 +101,14 @@ def test_the_largest_set_leaves_no_model_better_than_chance(options):
 @pytest.mark.parametrize("options", [{}, {"rho": 1}, {"ambiguity": "cvar", "intercept": True}])
 @pytest.mark.parametrize("dataset", ["heart", {"name": "adult", "rows": 1000}])
 def test_auto_needs_few_calls(dataset, options):
-    result = sb.solve(robust(dataset=dataset, **options), tolerance=1e-8, record_every=1000)
+    result = sb.solve(build("robust_logistic", dataset=dataset, **options), tolerance=1e-8, record_every=1000)
     assert result.status == "converged"
     assert result.oracle_calls < 1000
 
 
 @pytest.mark.parametrize("name", SETS)
 def test_the_gap_is_a_tight_upper_bound(name):
-    problem = robust(dataset=HEART, **SETS[name])
+    problem = build("robust_logistic", dataset=HEART, **SETS[name])
     rng = np.random.default_rng(0)
     x, y = rng.normal(size=problem.Z.shape[1]), problem.h.project(rng.normal(size=80))
     u = cp.Variable(len(x))
@@ -117,7 +119,7 @@ def test_the_gap_is_a_tight_upper_bound(name):
 
 def test_the_test_accuracy_is_that_of_the_rows_set_aside():
     data = load("heart")
-    result = sb.solve(robust(dataset="heart", train_fraction=0.8))
+    result = sb.solve(build("robust_logistic", dataset="heart", train_fraction=0.8))
     test = np.random.default_rng(0).permutation(270)[216:]
     right = result.model.predict(data.features[test]) == data.target[test]
     assert result.trace.test_accuracy.iloc[-1] == pytest.approx(100 * right.mean())
@@ -133,12 +135,12 @@ def test_every_key_changes_the_fingerprint():
         {"intercept": True},
         {"standardize": False},
     ]
-    prints = [robust(dataset=HEART, **change).fingerprint() for change in changes]
+    prints = [build("robust_logistic", dataset=HEART, **change).fingerprint() for change in changes]
     assert len(set(prints)) == len(changes)
-    assert robust(dataset=HEART).fingerprint() == prints[0]
+    assert build("robust_logistic", dataset=HEART).fingerprint() == prints[0]
 
 
 @pytest.mark.parametrize("options", [{"alpha": 0.2}, {"ambiguity": "cvar", "rho": 1}])
 def test_the_size_of_the_other_set_is_refused(options):
     with pytest.raises(sb.InputError, match="is the size of a"):
-        robust(dataset=HEART, **options)
+        build("robust_logistic", dataset=HEART, **options)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy.optimize import linprog
-from support import build
 
 import saddlebench as sb
+from saddlebench import build
 
 
 @pytest.mark.parametrize(("n", "m"), [(1, 1), (1, 5), (6, 1), (7, 9)])

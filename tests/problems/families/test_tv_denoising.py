@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 from PIL import Image
 from scipy.ndimage import gaussian_filter
-from support import build
+from support import surveyed_traits
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.experiment.keys import Hasher, files_in
 from saddlebench.files import SHIPPED
 from saddlebench.numerics.imaging import Gradient
@@ -15,7 +16,6 @@ from saddlebench.options import validate
 from saddlebench.problems.registry import FAMILIES
 from saddlebench.solvers.reference import find_reference
 
-FAMILY = FAMILIES["tv_denoising"]
 GREY = np.random.default_rng(0).integers(256, size=(5, 7), dtype=np.uint8)
 
 
@@ -106,7 +106,7 @@ def test_size_shrinks_a_file_by_averaging(here):
 
 def test_a_file_enters_the_key_and_is_read_from_its_shipped_copy(here, monkeypatch):
     np.save("image.npy", GREY)
-    options = validate(FAMILY.options, {"image": "image.npy"})
+    options = validate(FAMILIES["tv_denoising"].options, {"image": "image.npy"})
     key = Hasher()(options)
     (name,) = files_in(options)
     monkeypatch.setitem(SHIPPED, name, Path("image.npy").rename("copy.npy"))
@@ -136,4 +136,4 @@ def test_bad_input_is_refused_early(options, message, here):
     for name, array in {"vector": [1, 2, 3], "nan": [[0, np.nan]], "dot": [[1]]}.items():
         np.save(name, array)
     with pytest.raises(sb.InputError, match=message):
-        FAMILY.survey(validate(FAMILY.options, options))
+        surveyed_traits("tv_denoising", **options)

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 from scipy import sparse
-from support import build, load
+from support import load
+
+from saddlebench import build
 
 
 def test_worst_case_logistic_merges_equal_rows_without_changing_the_losses():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support import build
 
 import saddlebench as sb
 from benchmarks.instances import conic_error, varied
+from saddlebench import build
 
 EYE, NONE = np.eye(2), np.zeros((2, 2))
 

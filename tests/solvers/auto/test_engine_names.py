@@ -2,9 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from support import build, write
+from support import write
 
 import saddlebench as sb
+from saddlebench import build
 
 
 def test_a_result_names_the_engine_that_finished():

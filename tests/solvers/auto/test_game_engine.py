@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.optimize import linprog
-from support import build
+from toy_problems import game, game_value
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.solvers.auto import games
 
 RNG = np.random.default_rng(0)
@@ -30,46 +30,34 @@ PAYOFFS = {
 }
 
 
-def game(payoff, **arguments):
-    return sb.Bilinear(payoff, sb.Simplex(), sb.Simplex(), **arguments)
-
-
-def value(payoff):
-    """By HiGHS: the least v with Ax <= v, over the simplex."""
-    m, n = payoff.shape
-    is_v = np.eye(n + 1)[n]
-    rows = np.column_stack([payoff, -np.ones(m)])
-    return linprog(is_v, rows, np.zeros(m), [1 - is_v], [1], [(0, None)] * n + [(None, None)]).fun
-
-
 @pytest.mark.parametrize("name", PAYOFFS)
 def test_it_finds_the_value_that_highs_finds(name):
     payoff = PAYOFFS[name]
     result = sb.solve(game(payoff), iterations=500)
     assert result.status == "converged"
-    assert result.objective == pytest.approx(value(payoff), rel=2e-6, abs=2e-6)
-    assert (result.y @ payoff).min() == pytest.approx(value(payoff), rel=2e-6, abs=2e-6)
+    assert result.objective == pytest.approx(game_value(payoff), rel=2e-6, abs=2e-6)
+    assert (result.y @ payoff).min() == pytest.approx(game_value(payoff), rel=2e-6, abs=2e-6)
 
 
 @pytest.mark.parametrize(("scale", "shift"), [(1, 0), (1e60, 0), (1e-3, 0), (1e3, 1e4)])
 def test_single_precision_limits_neither_the_accuracy_nor_the_range(scale, shift):
     result = sb.solve(game(scale * A + shift), tolerance=1e-12, iterations=500)
     assert result.status == "converged"
-    assert (result.objective - shift) / scale == pytest.approx(value(A), abs=1e-8)
+    assert (result.objective - shift) / scale == pytest.approx(game_value(A), abs=1e-8)
 
 
 def test_an_offset_and_a_start_at_a_vertex():
     offset = RNG.normal(size=60)
     result = sb.solve(game(A, offset=offset, x0=np.eye(80)[0], y0=np.eye(60)[0]), iterations=500)
     assert result.status == "converged"
-    assert result.objective == pytest.approx(value(A - offset[:, None]), rel=2e-6, abs=2e-6)
+    assert result.objective == pytest.approx(game_value(A - offset[:, None]), rel=2e-6, abs=2e-6)
 
 
 @pytest.mark.parametrize(("density", "engine"), [(0.2, "Halpern PDHG on subgames"), (0.04, "adaptive APDB")])
 def test_a_sparse_payoff(density, engine):
     payoff = A * (np.random.default_rng(1).random(A.shape) < density)
     result = sb.solve(game(sparse.csr_array(payoff)))
-    assert result.status == "converged" and result.objective == pytest.approx(value(payoff), abs=2e-6)
+    assert result.status == "converged" and result.objective == pytest.approx(game_value(payoff), abs=2e-6)
     assert result.engine == engine
 
 

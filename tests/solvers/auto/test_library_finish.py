@@ -4,40 +4,17 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy import sparse
 from scipy.optimize import linear_sum_assignment
-from support import build
+from toy_problems import program
 
 import saddlebench as sb
-from saddlebench.data.catalogue import data_folder
-from saddlebench.data.program import Program
+from saddlebench import build
 from saddlebench.numerics.factoring import SaddleSystem
-from saddlebench.problems.families.qcqp.sparse import SparseQCQP
 from saddlebench.problems.meter import Meter, OutOfTime
 from saddlebench.solvers.auto import library_finish, strategy
 from saddlebench.solvers.auto.sparse_programs import SparseNewton
 from saddlebench.solvers.outside.adapter import Ending
 from saddlebench.solvers.outside.libraries import Answer
-
-
-def program(q, A, row_lower, row_upper, *, curvature=0.0, lower=0.0):
-    n = len(q)
-    A = sparse.csr_array(np.reshape(A, (-1, n)), dtype=float)
-    stated = Program(
-        P=sparse.coo_array(np.diag(np.full(n, curvature, dtype=float))),
-        q=np.array(q, dtype=float),
-        constant=0.0,
-        maximise=False,
-        A=A,
-        Q={},
-        row_lower=np.full(A.shape[0], row_lower, dtype=float),
-        row_upper=np.full(A.shape[0], row_upper, dtype=float),
-        lower=np.full(n, lower),
-        upper=np.full(n, np.inf),
-        row_names=[f"row {i}" for i in range(A.shape[0])],
-        source="test",
-    )
-    return SparseQCQP(stated)
 
 
 def onto_simplex():
@@ -120,7 +97,7 @@ def timed_finish(monkeypatch, *, deadline, expected, actual):
     """Our own finish, on a clock that only factorisations move. The times are those of one of them."""
     problem, clock = onto_simplex(), SimpleNamespace(now=0)
     problem.meter = SimpleNamespace(charge=Meter().charge, deadline=deadline)
-    program = SparseNewton(problem.program)
+    newton = SparseNewton(problem.program)
     factor = SaddleSystem._factor_sparse
 
     def slow(system, shift):
@@ -129,8 +106,8 @@ def timed_finish(monkeypatch, *, deadline, expected, actual):
 
     monkeypatch.setattr(SaddleSystem, "_factor_sparse", slow)
     monkeypatch.setattr(strategy, "perf_counter", lambda: clock.now)
-    monkeypatch.setattr(strategy, "SPARSE_FLOP_RATE", program.step_flops() / expected)
-    return strategy.interior_finish(problem, program), sb.Iterate(*problem.start()), clock
+    monkeypatch.setattr(strategy, "SPARSE_FLOP_RATE", newton.step_flops() / expected)
+    return strategy.interior_finish(problem, newton), sb.Iterate(*problem.start()), clock
 
 
 @pytest.mark.parametrize(
@@ -160,10 +137,8 @@ def test_our_own_method_is_planned_only_with_time_for_several_steps(monkeypatch,
         ("netlib/sc205.mps.gz", -52.202061212),
     ],
 )
-def test_degenerate_files_reach_their_published_optima(name, optimum):
-    if not (data_folder() / name).exists():
-        pytest.skip(f"SADDLEBENCH_DATA has no {name}")
-    result = sb.solve(build("qcqp", file=str(data_folder() / name)), iterations=100)
+def test_degenerate_files_reach_their_published_optima(name, optimum, external):
+    result = sb.solve(build("qcqp", file=external(name)), iterations=100)
     assert result.status == "converged" and result.objective == pytest.approx(optimum, rel=1e-6)
 
 

@@ -2,6 +2,7 @@
 
 from itertools import islice
 
+import cvxpy as cp
 import numpy as np
 import pytest
 from scipy import sparse
@@ -15,18 +16,11 @@ RNG = np.random.default_rng(0)
 A, b, q = RNG.random((6, 4)), RNG.random(6), -RNG.random(4)
 
 
-def conic(curvature):
-    cp = pytest.importorskip("cvxpy")
+def from_cvxpy(*, curvature, in_ball):
     x = cp.Variable(4)
     objective = q @ x + cp.sum_squares(x) if curvature else q @ x
-    return sb.from_cvxpy(cp.Problem(cp.Minimize(objective), [A @ x <= b, cp.norm(x) <= 1]))
-
-
-def program(curvature):
-    cp = pytest.importorskip("cvxpy")
-    x = cp.Variable(4)
-    objective = q @ x + cp.sum_squares(x) if curvature else q @ x
-    return sb.from_cvxpy(cp.Problem(cp.Minimize(objective), [A @ x <= b, x >= 0]))
+    domain = cp.norm(x) <= 1 if in_ball else x >= 0
+    return sb.from_cvxpy(cp.Problem(cp.Minimize(objective), [A @ x <= b, domain]))
 
 
 def path_and_gradients(problem):
@@ -39,10 +33,10 @@ def path_and_gradients(problem):
 @pytest.mark.parametrize(
     ("make", "saves"),
     [
-        (lambda: program(curvature=False), True),
-        (lambda: program(curvature=True), False),
-        (lambda: conic(curvature=False), True),
-        (lambda: conic(curvature=True), False),
+        (lambda: from_cvxpy(curvature=False, in_ball=False), True),
+        (lambda: from_cvxpy(curvature=True, in_ball=False), False),
+        (lambda: from_cvxpy(curvature=False, in_ball=True), True),
+        (lambda: from_cvxpy(curvature=True, in_ball=True), False),
         (lambda: sb.LinearModel(sparse.csr_array(A), b, l1=0.01), True),
         (lambda: sb.build("matrix_game"), True),
     ],

@@ -3,21 +3,16 @@
 import numpy as np
 import pytest
 from sklearn.svm import SVC
-from support import build
+from toy_problems import noisy_classes
 
 import saddlebench as sb
 from benchmarks.instances import conic_error
 from benchmarks.svm_peers import svc_inside_slsqp, three_kernels
+from saddlebench import build
 from saddlebench.numerics.faces import face_factor, walk_face
 from saddlebench.numerics.pairs import Block, step_in_pairs, violation
 from saddlebench.problems.families.kernel_svm import kernels, recent
 from saddlebench.solvers.auto.svm import selection
-
-
-def noisy(n, width=5):
-    rng = np.random.default_rng(0)
-    features = rng.standard_normal((n, width))
-    return features, np.sign(features[:, 0] + features[:, -1] ** 2 - 1 + 0.5 * rng.standard_normal(n))
 
 
 def gaussian(gamma):
@@ -46,14 +41,14 @@ def entries(monkeypatch):
 @pytest.mark.parametrize("kernel", [["linear"], gaussian(2**-15), gaussian(2**-3), gaussian(8)])
 def test_the_corners_of_the_usual_grid_converge(kernel, C, penalty):
     assert_proved(
-        sb.solve(sb.KernelSVM.from_data(*noisy(400), penalty=penalty, C=C, lam=1 / C, kernels=kernel))
+        sb.solve(sb.KernelSVM.from_data(*noisy_classes(400), penalty=penalty, C=C, lam=1 / C, kernels=kernel))
     )
 
 
 @pytest.mark.parametrize("newton", [True, False])
 @pytest.mark.parametrize(("C", "gamma"), [(0.1, 0.1), (10, 0.1), (10, 8)])
 def test_one_kernel_gives_the_scores_of_svc(C, gamma, newton):
-    features, labels = noisy(400)
+    features, labels = noisy_classes(400)
     problem = sb.KernelSVM.from_data(features, labels, C=C, kernels=gaussian(gamma), standardize=False)
     result = sb.solve(problem, tolerance=1e-9, newton=newton)
     theirs = SVC(C=C, gamma=gamma, tol=1e-9).fit(features, labels)
@@ -66,7 +61,7 @@ def test_one_kernel_gives_the_scores_of_svc(C, gamma, newton):
 @pytest.mark.parametrize("variance", [0.1, 3, 50])
 @pytest.mark.parametrize(("penalty", "C"), [("l1", 0.01), ("l1", 1e4), ("l2", 100)])
 def test_three_kernels_agree_with_svc_inside_slsqp(penalty, C, variance):
-    features, labels = noisy(120)
+    features, labels = noisy_classes(120)
     options = {"penalty": penalty, "C": C}
     result = sb.solve(
         sb.KernelSVM.from_data(features, labels, lam=1 / C, kernels=three_kernels(variance), **options)
@@ -85,8 +80,8 @@ def test_three_kernels_agree_with_svc_inside_slsqp(penalty, C, variance):
     [
         ([[1.0], [2.0]], [0, 1]),
         (np.zeros((6, 2)), [0, 0, 0, 0, 1, 1]),
-        (np.tile(noisy(15)[0], (2, 1)), [0] * 15 + [1] * 15),  # each row with both labels
-        (np.tile(noisy(15)[0], (2, 2)), [1] + [0] * 29),
+        (np.tile(noisy_classes(15)[0], (2, 1)), [0] * 15 + [1] * 15),  # each row with both labels
+        (np.tile(noisy_classes(15)[0], (2, 2)), [1] + [0] * 29),
     ],
 )
 def test_degenerate_rows(features, labels, kernel):
@@ -98,19 +93,19 @@ def test_degenerate_rows(features, labels, kernel):
 
 def test_more_free_variables_than_a_working_set_holds(monkeypatch):
     monkeypatch.setattr(selection, "MOST_FREE", 20)
-    assert_proved(sb.solve(sb.KernelSVM.from_data(*noisy(400), C=10, kernels=gaussian(0.3))))
+    assert_proved(sb.solve(sb.KernelSVM.from_data(*noisy_classes(400), C=10, kernels=gaussian(0.3))))
 
 
 @pytest.mark.parametrize("newton", [True, False])
 @pytest.mark.parametrize("kernel", [gaussian(0.1), three_kernels(3)])
 def test_without_a_tolerance_it_runs_to_the_limit_and_keeps_the_solution(kernel, newton):
-    problem = sb.KernelSVM.from_data(*noisy(40), kernels=kernel)
+    problem = sb.KernelSVM.from_data(*noisy_classes(40), kernels=kernel)
     result = sb.solve(problem, tolerance=None, iterations=150, newton=newton)
     assert result.status == "iteration_limit" and result.trace.residual.iloc[-1] < 1e-6
 
 
 def test_few_support_vectors_need_few_entries_and_a_run_repeats_itself(entries):
-    features, _ = noisy(3000)
+    features, _ = noisy_classes(3000)
     labels = np.sign(features[:, 0])
     features[:, 0] += 2 * labels
     problem = sb.KernelSVM.from_data(features, labels, C=100, kernels=gaussian(0.01))
@@ -122,7 +117,7 @@ def test_few_support_vectors_need_few_entries_and_a_run_repeats_itself(entries):
 
 
 def test_a_time_limit_that_interrupts_the_packing_leaves_the_problem_whole():
-    problem = sb.KernelSVM.from_data(*noisy(400), kernels=gaussian(0.1))
+    problem = sb.KernelSVM.from_data(*noisy_classes(400), kernels=gaussian(0.1))
     assert sb.solve(problem, "apd", seconds=1e-9).status == "time_limit"
     assert sb.solve(problem, "apd").objective == pytest.approx(sb.solve(problem).objective, rel=2e-6)
 

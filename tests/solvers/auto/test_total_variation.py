@@ -3,9 +3,9 @@ import numpy as np
 import pylops
 import pytest
 from scipy import sparse
-from support import build
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.numerics.denoising import Model, denoising_step
 from saddlebench.numerics.imaging import Gradient, gradient_layout
 

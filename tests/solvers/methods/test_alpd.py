@@ -2,7 +2,9 @@
 
 import numpy as np
 import pytest
-from support import build, gaps, run
+from support import gaps, run
+
+from saddlebench import build
 
 
 @pytest.mark.parametrize("policy", ["theorem", "tight"])

@@ -5,14 +5,13 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from scipy import sparse
 from scipy.optimize import linprog
 from scipy.sparse.linalg import LinearOperator
-from support import build, gaps, small
+from support import gaps, small
+from toy_problems import game, game_value, program
 
 import saddlebench as sb
-from saddlebench.data.program import Program
-from saddlebench.problems.families.qcqp.sparse import SparseQCQP
+from saddlebench import build
 from saddlebench.problems.meter import Meter
 from saddlebench.solvers.methods.bilinear_oracle import BilinearOracle, constant_steps
 from saddlebench.solvers.methods.condat_vu import Point, primal_dual_step
@@ -25,26 +24,13 @@ AVERAGED = ["apdhg", "lpd", "alpd", "inexact_alpd"]
 A = np.random.default_rng(0).normal(size=(8, 6))
 
 
-def matrix_game(K=A, **options):
-    return sb.Bilinear(K, f=sb.Simplex(), h=sb.Simplex(), **options)
-
-
-def program(K, upper, cost, curvature=0.0):
-    """min cost'x + curvature |x|^2 / 2 over x >= 0 with Kx <= upper, as if read from a file."""
-    m, n = K.shape
-    objective = {"P": sparse.coo_array(curvature * np.eye(n)), "q": cost, "constant": 0.0, "maximise": False}
-    rows = {"A": sparse.csr_array(K), "Q": {}, "row_lower": np.full(m, -np.inf), "row_upper": upper}
-    bounds = {"lower": np.zeros(n), "upper": np.full(n, np.inf)}
-    return SparseQCQP(Program(**objective, **rows, **bounds, row_names=["row"] * m, source="test"))
-
-
 def linear_program(spread):
     """An LP whose rows and columns are scaled by up to 10^spread either way, and its optimum from HiGHS."""
     rng = np.random.default_rng(1)
     rows, columns = 10 ** rng.uniform(-spread, spread, (2, 12))
     K = rows[:, None] * rng.random((12, 12)) * columns
     upper, cost = rows * (1 + rng.random(12)), -columns * rng.random(12)
-    return program(K, upper, cost), linprog(cost, K, upper).fun
+    return program(cost, K, -np.inf, upper), linprog(cost, K, upper).fun
 
 
 def reaches(problem, method, optimum, **options):
@@ -57,7 +43,7 @@ def reaches(problem, method, optimum, **options):
 
 @pytest.mark.parametrize("name", ["ridge", "sparse svm, intercept", "linear penalty", "qp"])
 def test_the_form_gives_the_gradients_of_the_problem(name):
-    problem = program(A, np.ones(8), np.ones(6), curvature=2) if name == "qp" else small(name)[0]
+    problem = program(np.ones(6), A, -np.inf, 1, curvature=2) if name == "qp" else small(name)[0]
     rng = np.random.default_rng(0)
     x, y = (rng.normal(size=len(part)) for part in problem.start())
     oracle = BilinearOracle(problem)
@@ -78,7 +64,7 @@ def test_it_solves_a_linear_program(method):
 @pytest.mark.parametrize("rows", [0, 1])
 def test_it_solves_a_quadratic_program(method, rows):
     """The point of x >= 0 nearest to (3, 2, -1) is (3, 2, 0), and with sum(x) <= 3 it is (2, 1, 0)."""
-    problem = program(np.ones((rows, 3)), np.full(rows, 3.0), np.array([-3.0, -2, 1]), curvature=1)
+    problem = program([-3, -2, 1], np.ones((rows, 3)), -np.inf, 3, curvature=1)
     reaches(problem, method, -5.5 if rows else -6.5)
 
 
@@ -171,10 +157,7 @@ def test_malitsky_pock_keeps_its_steps_long_and_its_gap_falls_as_their_sum(name)
 
 @pytest.mark.parametrize("relaxation", [0.5, 1.9])
 def test_condat_vu_converges_with_relaxation(relaxation):
-    """A game with positive payoffs has the value 1 / max{sum(u): Au <= 1, u >= 0}."""
-    shift = 1 - A.min()
-    value = -1 / linprog(-np.ones(6), A + shift, np.ones(8)).fun - shift
-    reaches(matrix_game(), "condat_vu", value, relaxation=relaxation)
+    reaches(game(A), "condat_vu", game_value(A), relaxation=relaxation)
 
 
 @pytest.mark.parametrize("method", FAST + AVERAGED)
@@ -191,7 +174,7 @@ def test_the_calls_cover_the_products_and_gradients(method, smooth):
 
     K = LinearOperator(A.shape, counted("K", A.__matmul__), counted("Kt", A.T.__matmul__), dtype=float)
     g = {"g": lambda x: x @ x / 2, "gradient": counted("gradient", np.copy), "lipschitz": 1} if smooth else {}
-    problem = matrix_game(K, norm=np.linalg.norm(A, 2), **g)
+    problem = game(K, norm=np.linalg.norm(A, 2), **g)
     problem.meter = Meter()
     used.update(K=0, Kt=0, gradient=0)
     list(islice(METHODS[method].generate(problem), 100))
@@ -207,7 +190,7 @@ def test_a_time_limit_interrupts_the_estimate_of_the_norm():
         products.append(time.sleep(0.002))
         return diagonal * v
 
-    problem = matrix_game(LinearOperator((2000, 2000), slow, slow, dtype=float))
+    problem = game(LinearOperator((2000, 2000), slow, slow, dtype=float))
     products.clear()
     assert sb.solve(problem, "pdhg", seconds=0.005).status == "time_limit"
     assert len(products) < 30

@@ -1,6 +1,8 @@
 """The bounds of Khalafi and Boob's Theorems 3.1 and 3.2."""
 
-from support import build, gaps
+from support import gaps
+
+from saddlebench import build
 
 
 def test_lpd_bounds():

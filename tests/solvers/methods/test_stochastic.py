@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from finite_sums import Game, robust
-from support import build
+from finite_sums import Game
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.solvers.methods.sapd import sapd
 from saddlebench.solvers.methods.seg import seg
 from saddlebench.solvers.methods.sgda import sgda
@@ -153,7 +153,7 @@ def test_a_seed_repeats(name):
 @pytest.mark.parametrize("ambiguity", ["chi2", "cvar"])
 @pytest.mark.parametrize("name", METHODS)
 def test_the_default_steps_suit_robust_logistic(name, ambiguity):
-    problem = robust(dataset="heart", ambiguity=ambiguity)
+    problem = build("robust_logistic", dataset="heart", ambiguity=ambiguity)
     best = sb.solve(problem).objective
     assert run(problem, name, 300).objective - best < 0.2 * (np.log(2) - best)
 

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import build, run, small_svm, write
+from support import run, small_svm, write
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.problems.forms.conic import ConicForm
 from saddlebench.solvers.driver import drive
 from saddlebench.solvers.method import Unavailable
@@ -138,11 +139,10 @@ def test_a_solver_that_gets_no_further_says_what_it_reported():
 
 @pytest.mark.parametrize("error", [ValueError("bad\n data"), Panic("bad data"), SystemExit("bad data")])
 @pytest.mark.parametrize("place", [(sb.KernelSVM, "conic_form"), (through_cvxpy._Session, "_call")])
-def test_any_error_in_a_solver_or_its_model_is_contained(error, place, monkeypatch, tmp_path):
+def test_any_error_in_a_solver_or_its_model_is_contained(error, place, monkeypatch, empty_cache):
     def raises(*arguments):
         raise error
 
-    monkeypatch.setenv("SADDLEBENCH_CACHE", str(tmp_path))
     monkeypatch.setattr(*place, raises)
     said = f"{type(error).__name__}: bad data"
     result = sb.solve(small_svm(), "clarabel")

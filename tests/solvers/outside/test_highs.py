@@ -1,7 +1,8 @@
 import pytest
-from support import build, write
+from support import write
 
 import saddlebench as sb
+from saddlebench import build
 
 # Minimise x^2 / 2 - 1000 x with x <= 2000.
 FAR_MINIMISER = """

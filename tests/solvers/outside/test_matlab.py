@@ -3,14 +3,13 @@
 import os
 import subprocess
 import sys
-import time
 
 import clarabel
 import numpy as np
 import psutil
 import pytest
 from scipy import io, sparse
-from support import run, small, small_svm, write
+from support import run, small, small_svm, wait_until, write
 
 from saddlebench.experiment.keys import code_version
 from saddlebench.solvers.outside.conic import ConicSolver, unavailable
@@ -54,13 +53,6 @@ def mock(here, monkeypatch):
     )
     monkeypatch.setenv("SADDLEBENCH_MATLAB", str(here / "octave"))
     return here
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def is_gone(mock):

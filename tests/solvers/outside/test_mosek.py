@@ -6,8 +6,9 @@ import clarabel
 import numpy as np
 import pytest
 from scipy import sparse
-from support import build, run, small, small_svm, write
+from support import run, small, small_svm, write
 
+from saddlebench import build
 from saddlebench.solvers.outside import mosek as adapter
 from saddlebench.solvers.reference import find_reference
 
@@ -87,13 +88,12 @@ class Optimiser:
 
 
 @pytest.fixture
-def optimiser(monkeypatch, tmp_path):
+def optimiser(monkeypatch, empty_cache):
     stand_in = Optimiser()
     for name in vars(Optimiser):
         if not name.startswith("_"):
             monkeypatch.setattr(mosek.Task, name, lambda *given, name=name: getattr(stand_in, name)(*given))
     monkeypatch.setattr(adapter, "_why_unlicensed", lambda: None)
-    monkeypatch.setenv("SADDLEBENCH_CACHE", str(tmp_path))
     return stand_in
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from support import build, small_svm, write
+from support import small_svm, write
 
 import saddlebench as sb
+from saddlebench import build
 from saddlebench.solvers.outside.conic import ConicFailure
 from saddlebench.solvers.reference import find_reference
 
