@@ -20,7 +20,7 @@ WITH_CLAIMS = [name for name, path in bundled_configs().items() if path.with_suf
 @pytest.mark.parametrize("full", [False, True])
 def test_every_reading_states_its_settings_and_a_tuned_one_is_fair(name, full):
     file = load_config(name, full=full)
-    assert file.claims.settings
+    assert file.claims.settings and file.claims.claims
     labels = {entry.get("label", entry["method"]) for entry in file.config.solvers}
     for claim in file.claims.claims:
         assert {*claim.solver, *claim.beats} <= labels

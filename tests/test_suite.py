@@ -99,9 +99,9 @@ def test_an_entry_with_its_own_grid_keeps_it():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["standerd"], "standard"),
+        (["standerd"], "did you mean 'standard'"),
         (["small.yaml", "--solver", "mine.py"], "--solver mine.py: name the function too"),
-        (["small.yaml", "--solver", "mine.py:min"], "mine"),
+        (["small.yaml", "--solver", "mine.py:min"], "did you mean 'mine'"),
         (["small.yaml", "--solver", "gone.py:mine"], "no such file"),
         (["small.yaml", "--solver", "{step: 1}"], "expected FILE.py:FUNCTION"),
         (["small.yaml", "--solver", "{method: mine.py:mine, stop: 1}"], "--solver: stop: unknown key"),

@@ -3,6 +3,7 @@
 import bz2
 import functools
 import hashlib
+import re
 import threading
 import zipfile
 from dataclasses import replace
@@ -48,13 +49,13 @@ def test_run_names_the_command_and_fetch_makes_it_work(served, cli):
     assert "checked" in cli("data", "fetch", "hashed")
     assert "already here" in cli("data", "fetch", "hashed")
     assert load("hashed").features.shape == (2, 4)
-    assert "present" in cli("data", "list")
+    assert re.search(r"^hashed +present", cli("data", "list"), flags=re.MULTILINE)
 
 
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("hashed", None, "404"),
+        ("hashed", None, "Error 404"),
         ("hashed", bz2.compress(TEXT.replace(b"3:2", b"3:9")), "sha256"),
         ("shaped", bz2.compress(TEXT)[:-5], "cut short"),
         ("shaped", TEXT * 2, "4 x 4 entries, not 2 x 4"),

@@ -84,9 +84,20 @@ def test_a_file_as_people_save_it_reads_like_the_clean_one(form, tmp_path):
     assert data.target.tolist() == TARGET
 
 
-@pytest.mark.parametrize("form", ["title", "index", "no header", "cp1252", "decimal commas", "comments"])
-def test_what_was_assumed_is_said(form, tmp_path):
-    assert read(FORMS[form], tmp_path).notes
+@pytest.mark.parametrize(
+    ("form", "words"),
+    [
+        ("title", "line(s) 1 taken for a title"),
+        ("index", "taken for an index"),
+        ("no header", "no header"),
+        ("cp1252", "read as Windows-1252"),
+        ("decimal commas", "commas are decimal marks"),
+        ("comments", "line(s) 1, 5 taken for a title or comment"),
+    ],
+)
+def test_what_was_assumed_is_said(form, words, tmp_path):
+    (note,) = read(FORMS[form], tmp_path).notes
+    assert words in note
     assert not read(CLEAN, tmp_path, "clean.csv").notes
 
 

@@ -76,13 +76,8 @@ def test_in_every_family_the_optimum_beats_a_wrong_reference_and_nothing_beats_a
     wrong = replace(right, objective=right.objective + 1e-3 * size)
     assert audit(problem, wrong, found.x, found.y)["beats_reference_by"] == pytest.approx(1e-3, rel=0.05)
     rng = np.random.default_rng(0)
-    for spread in (
-        0,
-        1e-9,
-        1e-7,
-        1e-3,
-        1,
-    ):  # most of these points are infeasible, and many lie below the optimum
+    # Most of these points are infeasible, and many lie below the optimum.
+    for spread in (0, 1e-9, 1e-7, 1e-3, 1):
         x = found.x * (1 + spread * rng.standard_normal(len(found.x)) + spread)
         assert not audit(problem, right, x, found.y)
 

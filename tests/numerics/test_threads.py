@@ -1,5 +1,6 @@
 """The limit on threads, as threadpoolctl sees it."""
 
+import pytest
 from threadpoolctl import threadpool_info
 
 from saddlebench.numerics.threads import _controller, limited
@@ -11,10 +12,11 @@ def counts():
 
 
 def test_limits_nest_and_are_undone():
-    before = counts()
+    if not counts():
+        pytest.skip("this BLAS, like Apple's Accelerate, has no limit that can be set")
     with limited(2):
-        outer = counts()
+        assert counts() == {2}
         with limited(1):
-            assert counts() <= {1}  # none is found under Apple's Accelerate
-        assert counts() == outer
-    assert counts() == before
+            assert counts() == {1}
+        assert counts() == {2}
+    assert counts() == {1}  # which every test starts with

@@ -37,13 +37,17 @@ def terms(n):
 
 
 def term_pairs():
-    yield from (pytest.param(K, f, sb.SquaredNorm(), id=f"f {name}") for name, f in terms(4).items())
+    """Each term as f and as h, and whether every iterate then has a finite gap."""
+    for name, f in terms(4).items():
+        yield pytest.param(K, f, sb.SquaredNorm(), name not in ("free", "orthant"), id=f"f {name}")
     wide = np.hstack([K, np.eye(6)])  # so that any constraint on Kx can be met
-    yield from (pytest.param(wide, sb.SquaredNorm(), h, id=f"h {name}") for name, h in terms(6).items())
+    for name, h in terms(6).items():
+        constrains_x = name in ("free", "orthant", "l1", "group norm")
+        yield pytest.param(wide, sb.SquaredNorm(), h, not constrains_x, id=f"h {name}")
 
 
-@pytest.mark.parametrize(("K", "f", "h"), list(term_pairs()))
-def test_the_conic_form_gives_a_saddle_point_and_auto_finds_it(K, f, h):
+@pytest.mark.parametrize(("K", "f", "h", "always_has_gap"), list(term_pairs()))
+def test_the_conic_form_gives_a_saddle_point_and_auto_finds_it(K, f, h, always_has_gap):
     problem = sb.Bilinear(K, f, h, offset=B)
     reference = find_reference(problem, "clarabel")
     x, y = reference.x, reference.y
@@ -55,6 +59,7 @@ def test_the_conic_form_gives_a_saddle_point_and_auto_finds_it(K, f, h):
     assert result.status == "converged"
     assert result.objective == pytest.approx(reference.objective, rel=2e-6, abs=2e-6)
     proven = result.trace.dropna(subset="gap")
+    assert (len(proven) == len(result.trace)) == always_has_gap
     assert (proven.objective - reference.objective <= proven.gap + 1e-9).all()
 
 

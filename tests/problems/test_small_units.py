@@ -59,4 +59,4 @@ def test_a_constraint_in_small_units_is_met():
 
 
 def test_a_method_too_slow_for_small_units_does_not_claim_to_converge():
-    assert sb.solve(bilinear(K), "pdhg", iterations=5).status != "converged"
+    assert sb.solve(bilinear(K), "pdhg", iterations=5).status == "iteration_limit"

@@ -11,8 +11,6 @@ from saddlebench.report import tables
 from saddlebench.report.latex_text import latex_text, latex_width
 from saddlebench.report.sheet import Sheet
 
-pytestmark = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex on the PATH")
-
 # Latin, Greek, some Cyrillic, punctuation, raised and lowered signs, arrows and operators.
 BLOCKS = [
     (0, 0x250),
@@ -28,6 +26,8 @@ LONG_LABEL = "APD2-restart lipschitz_scale=0.1, step_ratio=10"
 
 def compiled(folder, body, size="10pt"):
     """The log of pdflatex, which must have no complaint about anything that does not fit."""
+    if not shutil.which("pdflatex"):
+        pytest.skip("needs pdflatex on the PATH")
     preamble = rf"\documentclass[{size}]{{article}}\usepackage{{booktabs,longtable,graphicx}}"
     (folder / "paper.tex").write_text(
         f"{preamble}\n\\begin{{document}}\n{body}\n\\end{{document}}\n", "ascii"

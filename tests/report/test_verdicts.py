@@ -72,7 +72,7 @@ def test_a_median_outlasts_one_run_that_never_arrives(invent):
         return (1, 0) if (run.solver.label, run.replication) == ("fast", 0) else (1, powers(run)[1])
 
     claim = FAST_WINS | {"reach": 2e-3, "beside": "seconds"}
-    assert not verdict(invent(curve, [claim], solvers=THREE, replications=3)).holds
+    assert verdict(invent(curve, [claim], solvers=THREE, replications=3)).words == "not reproduced"
     found = verdict(invent(curve, [claim | {"average": "median"}], solvers=THREE, replications=3))
     assert found.holds
     assert "fast 200 (not reached in 1 of 3 runs), by seconds 0.1 against slow 1000" in found.ours[1]

@@ -12,7 +12,6 @@ from saddlebench import build
 from saddlebench.solvers.certificates import examine
 
 EYE, NONE = np.eye(2), np.zeros((2, 2))
-PROVEN = ("infeasible", "unbounded")
 
 
 def lp(cost, rows, limits, lower=None, upper=None):
@@ -90,7 +89,7 @@ CHAIN = np.eye(30, k=-1) * 10 - np.eye(30)  # x_0 >= 1, and each x_i is at least
 def test_a_false_ray_is_refused_however_the_problem_is_scaled(problem, rays):
     assert sb.solve(problem, handing_over(**rays)).status == "stalled"
     if "x" not in rays:  # that one is infeasible; the others have a solution
-        assert sb.solve(problem, iterations=300).status not in PROVEN
+        assert sb.solve(problem, iterations=300).status in ("converged", "stalled")
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -53,7 +53,7 @@ def test_results_share_a_plot():
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["apd", r"$\oops$"]
     assert ax.get_yscale() == "log"
     ax.figure.savefig(io.BytesIO(), dpi=20)
-    with pytest.raises(sb.InputError, match="residual"):
+    with pytest.raises(sb.InputError, match="did you mean 'residual'"):
         result.plot("residuals", ax=ax)
 
 

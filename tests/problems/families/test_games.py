@@ -88,7 +88,9 @@ def test_the_gap_of_a_quadratic_game_has_its_closed_form():
     assert curved.measures(here, y, None)["gap"] == pytest.approx(gap)
 
 
-@pytest.mark.parametrize(("options", "message"), [({"condition": 0.5}, "condition"), ({"n": 10**7}, "GB")])
+@pytest.mark.parametrize(
+    ("options", "message"), [({"condition": 0.5}, "condition: must be greater"), ({"n": 10**7}, "GB")]
+)
 def test_a_bad_quadratic_game_is_refused_early(options, message):
     with pytest.raises(sb.InputError, match=message):
         surveyed_traits("quadratic_game", **options)

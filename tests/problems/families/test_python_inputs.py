@@ -111,7 +111,7 @@ def test_bad_arrays_are_refused(make):
         with pytest.raises(sb.InputError, match=message):
             model.predict(features)
     for target in BAD_TARGETS:
-        with pytest.raises(sb.InputError):
+        with pytest.raises(sb.InputError, match=r"labels|target"):
             make(X, target)
     with pytest.raises(sb.InputError, match="at least one row"):
         make(X[:0], Y[:0])
@@ -130,27 +130,28 @@ def test_bad_settings_are_refused_by_name(make):
         for value in "much", [0.5], 1j, -1, pd.NA:
             with pytest.raises(sb.InputError, match=name):
                 make(X, Y, **{name: value})
-    assert make(X, Y, standardize=np.True_, train_fraction=np.float32(0.5), seed=np.int64(1))
+    from_numpy = make(X, Y, standardize=np.True_, train_fraction=np.float32(0.5), seed=np.int64(1))
+    assert from_numpy.fingerprint() == make(X, Y, standardize=True, train_fraction=0.5, seed=1).fingerprint()
 
 
 @pytest.mark.parametrize("value", ["much", None, [1, 2], np.ones(2), 1j, np.nan, pd.NA], ids=repr)
-def test_bad_scalars_are_refused(value):
-    for make in [
-        lambda: sb.LinearModel(X, Y, l1=value),
-        lambda: sb.LinearModel(X, Y, l1=1, l2=value),
-        lambda: sb.LinearModel(X, Y, l1=1, loss=value),
-        lambda: sb.FairRegression(X, Y, 0, zeta=value),
-        lambda: sb.KernelSVM.from_data(X, Y, C=value),
-        lambda: sb.KernelSVM.from_data(X, Y, penalty=value),
-        lambda: sb.KernelSVM.from_data(X, Y, kernels=value),
-        lambda: sb.KernelSVM(value, Y),
-        lambda: sb.Box([0, 0, 0], value),
-        lambda: sb.Ball(value),
-        lambda: sb.Ball(p=value),
-        lambda: sb.L1(value),
-        lambda: sb.SquaredNorm(value),
+def test_bad_scalars_are_refused_by_name(value):
+    for name, make in [
+        ("l1", lambda: sb.LinearModel(X, Y, l1=value)),
+        ("l2", lambda: sb.LinearModel(X, Y, l1=1, l2=value)),
+        ("loss", lambda: sb.LinearModel(X, Y, l1=1, loss=value)),
+        ("zeta", lambda: sb.FairRegression(X, Y, 0, zeta=value)),
+        ("C", lambda: sb.KernelSVM.from_data(X, Y, C=value)),
+        ("penalty", lambda: sb.KernelSVM.from_data(X, Y, penalty=value)),
+        ("kernels", lambda: sb.KernelSVM.from_data(X, Y, kernels=value)),
+        ("kernels", lambda: sb.KernelSVM(value, Y)),
+        ("upper|bounds", lambda: sb.Box([0, 0, 0], value)),
+        ("radius", lambda: sb.Ball(value)),
+        ("p", lambda: sb.Ball(p=value)),
+        ("weight", lambda: sb.L1(value)),
+        ("weight", lambda: sb.SquaredNorm(value)),
     ]:
-        with pytest.raises(sb.InputError):
+        with pytest.raises(sb.InputError, match=rf"\b({name})\b"):
             make()
 
 

@@ -124,7 +124,7 @@ def test_a_file_enters_the_key_and_is_read_from_its_shipped_copy(here, monkeypat
         ({"image": "vector.npy"}, r"shape \(3,\)"),
         ({"image": "nan.npy"}, r"\[0, 1\] is nan"),
         ({"image": "dot.npy"}, "one pixel"),
-        ({"size": 1}, "size"),
+        ({"size": 1}, "size: must be greater than or equal to 2"),
         ({"size": 10**6}, "lower `size`"),
         ({"blur": 1000}, "leaves nothing"),
     ],

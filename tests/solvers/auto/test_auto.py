@@ -6,6 +6,7 @@ from benchmarks.instances import conic_error, varied
 from saddlebench import build
 
 EYE, NONE = np.eye(2), np.zeros((2, 2))
+TOO_HARD_FOR_CLARABEL = [2026]
 
 
 @pytest.mark.parametrize("seed", range(2000, 2060))
@@ -13,25 +14,26 @@ def test_one_set_of_defaults_converges_and_is_right(seed):
     problem = varied(seed)
     result = sb.solve(problem)
     assert result.status == "converged" and result.trace.infeasibility.iloc[-1] <= 1e-6
-    if len(result.x) * len(result.y) < 1500:  # beyond that, Clarabel takes seconds
-        assert not conic_error(problem, result) > 1e-6
+    is_small = len(result.x) * len(result.y) < 1500  # beyond that, Clarabel takes seconds
+    if is_small and seed not in TOO_HARD_FOR_CLARABEL:
+        assert conic_error(problem, result) <= 1e-6
 
 
 @pytest.mark.parametrize("newton", [True, False])
 @pytest.mark.parametrize("scale", [1e-4, 1, 1e4])
 @pytest.mark.parametrize(
-    ("A", "b", "c", "bound"),
+    ("A", "b", "c", "bound", "truth"),
     [
-        ([EYE, EYE], [[1, 0], [0, 0]], [-1e-3], 10),  # |x|^2 < 0
-        ([NONE, NONE, NONE], [[0, 1], [1, 0], [-1, 0]], [-1e-3, 0], 10),  # x < 0 <= x
-        ([EYE, EYE, EYE], [[0, 0], [1, 0], [-1, 0]], [-0.1, -0.1], 10),  # two discs apart
-        ([NONE, [[1, 0], [0, 0]]], [[0, -1e-3], [0, 0]], [1], np.inf),  # unbounded along a line
-        ([NONE, [[1, 0], [0, 0]]], [[-1, 0], [0, -1]], [0], np.inf),  # unbounded along a parabola
+        ([EYE, EYE], [[1, 0], [0, 0]], [-1e-3], 10, "infeasible"),  # |x|^2 < 0
+        ([NONE, NONE, NONE], [[0, 1], [1, 0], [-1, 0]], [-1e-3, 0], 10, "infeasible"),  # x < 0 <= x
+        ([EYE, EYE, EYE], [[0, 0], [1, 0], [-1, 0]], [-0.1, -0.1], 10, "infeasible"),  # two discs apart
+        ([NONE, [[1, 0], [0, 0]]], [[0, -1e-3], [0, 0]], [1], np.inf, "unbounded"),  # along a line
+        ([NONE, [[1, 0], [0, 0]]], [[-1, 0], [0, -1]], [0], np.inf, "unbounded"),  # along a parabola
     ],
 )
-def test_it_never_converges_without_a_solution(A, b, c, bound, scale, newton):
+def test_it_never_converges_without_a_solution(A, b, c, bound, truth, scale, newton):
     problem = sb.QCQP(scale * np.array(A), scale * np.array(b), scale * np.array(c), -bound, bound)
-    assert sb.solve(problem, iterations=1500, newton=newton).status != "converged"
+    assert sb.solve(problem, iterations=1500, newton=newton).status in (truth, "iteration_limit", "diverged")
 
 
 def test_a_tiny_constraint_is_not_mistaken_for_a_satisfied_one():
@@ -57,9 +59,8 @@ def test_newton_rescues_what_first_order_steps_find_hard():
 def test_it_needs_far_fewer_oracle_calls_than_apd_and_repeats_itself():
     problem = build("kernel_svm", dataset="sonar")
     first, again = sb.solve(problem), sb.solve(problem)
-    assert 10 * first.oracle_calls < sb.solve(problem, "apd").oracle_calls and np.array_equal(
-        first.x, again.x
-    )
+    assert 10 * first.oracle_calls < sb.solve(problem, "apd").oracle_calls
+    assert np.array_equal(first.x, again.x)
 
 
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-6])
@@ -68,7 +69,7 @@ def test_a_small_cost_counts_if_its_variable_can_go_far(tolerance):
     result = sb.solve(sb.QCQP(A, b, [100, 1e9], lower=0, upper=np.inf), tolerance=tolerance)
     assert result.status == "converged" and result.objective == pytest.approx(-2e5, rel=tolerance)
     endless = sb.QCQP(A[:2], b[:2], [100], lower=0, upper=np.inf)
-    assert sb.solve(endless, tolerance=tolerance, iterations=1000).status != "converged"
+    assert sb.solve(endless, tolerance=tolerance, iterations=1000).status == "unbounded"
 
 
 def test_a_tolerance_out_of_reach_does_not_cost_the_best_point():

@@ -47,7 +47,7 @@ def test_single_precision_limits_neither_the_accuracy_nor_the_range(scale, shift
 
 
 def test_an_offset_and_a_start_at_a_vertex():
-    offset = RNG.normal(size=60)
+    offset = np.random.default_rng(1).normal(size=60)
     result = sb.solve(game(A, offset=offset, x0=np.eye(80)[0], y0=np.eye(60)[0]), iterations=500)
     assert result.status == "converged"
     assert result.objective == pytest.approx(game_value(A - offset[:, None]), rel=2e-6, abs=2e-6)

@@ -88,7 +88,7 @@ def test_degenerate_rows(features, labels, kernel):
     problem = sb.KernelSVM.from_data(features, labels, C=100, kernels=kernel)
     result = sb.solve(problem)
     assert_proved(result)
-    assert not conic_error(problem, result) > 1e-6
+    assert conic_error(problem, result) <= 1e-6
 
 
 def test_more_free_variables_than_a_working_set_holds(monkeypatch):

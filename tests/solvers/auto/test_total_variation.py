@@ -9,10 +9,9 @@ from saddlebench import build
 from saddlebench.numerics.denoising import Model, denoising_step
 from saddlebench.numerics.imaging import Gradient, gradient_layout
 
-RNG = np.random.default_rng(0)
 SHAPE = (7, 10)
 N = 70
-B = np.repeat([0.0, 1.0], N // 2) + 0.2 * RNG.normal(size=N)
+B = np.repeat([0.0, 1.0], N // 2) + 0.2 * np.random.default_rng(0).normal(size=N)
 D = Gradient(SHAPE).matrix()
 GRADIENTS = {
     "sparse": D,
@@ -50,7 +49,8 @@ def test_it_finds_the_optimum_that_clarabel_finds(name, stacked):
     groups = cp.reshape((K @ np.eye(N)) @ x, (2, N), order="C" if stacked else "F")
     cost = 1.5 * cp.sum_squares(x - B) + 0.4 * cp.sum(cp.norm(groups, axis=0))
     f, h = sb.SquaredNorm(3, centre=B), sb.GroupBall(0.4, size=2, stacked=stacked)
-    result = sb.solve(sb.Bilinear(K, f, h, y0=RNG.normal(size=2 * N)), iterations=200)
+    y0 = np.random.default_rng(1).normal(size=2 * N)
+    result = sb.solve(sb.Bilinear(K, f, h, y0=y0), iterations=200)
     assert result.status == "converged"
     assert result.objective == pytest.approx(cp.Problem(cp.Minimize(cost)).solve("CLARABEL"), 2e-6, 2e-6)
 
@@ -67,9 +67,10 @@ def test_a_volume_has_groups_of_three():
 
 @pytest.mark.parametrize("shape", [(1, 4), (4, 1), (2, 2), (5, 19)])
 def test_the_compiled_step_is_a_relaxed_step_of_pdhg(shape):
+    rng = np.random.default_rng(0)
     K = -2 * Gradient(shape).matrix()
-    b, x = RNG.normal(size=(2, K.shape[1]))
-    y = RNG.normal(size=K.shape[0])
+    b, x = rng.normal(size=(2, K.shape[1]))
+    y = rng.normal(size=K.shape[0])
     new_x = sb.SquaredNorm(3, centre=b).prox(x - 0.2 * K.T @ y, 0.2)
     new_y = sb.GroupBall(0.9, size=2, stacked=True).project(y + 0.1 * K @ (2 * new_x - x))
     expected = np.append(x + 1.5 * (new_x - x), y + 1.5 * (new_y - y))

@@ -46,7 +46,10 @@ def test_theorem_2_2_bounds_the_averages(penalty, accelerate, kind):
             )
             slack.append(gap * total / (distance("euclidean", x, x0) / tau + distance(kind, y, y0) / sigma))
     assert 0.01 < max(slack) <= 1
-    assert total > 1500**2 * tau * problem.f.modulus / 5 if accelerate else total == pytest.approx(1500)
+    if accelerate:
+        assert total > 1500**2 * tau * problem.f.modulus / 5
+    else:
+        assert total == pytest.approx(1500)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """The methods for a bilinear coupling: their theorems, their counts, and what they run on."""
 
-import time
 from itertools import islice
 
 import numpy as np
@@ -112,9 +111,8 @@ def test_gaps_with_a_smooth_term_and_no_modulus_of_h_are_within_their_bounds(ste
     coupling = c.L_xy * (step_ratio**0.5 + step_ratio**-0.5)
     for method in ("alpd", "inexact_alpd"):
         K, gap = gaps(problem, method, step_ratio=step_ratio)
-        assert (
-            gap <= 8 * c.L_f / (K * (K + 1)) + 4 * coupling / (K + 1)
-        ).all()  # Chen, Lan and Ouyang (2014)
+        bound = 8 * c.L_f / (K * (K + 1)) + 4 * coupling / (K + 1)  # Chen, Lan and Ouyang (2014)
+        assert (gap <= bound).all()
 
 
 @pytest.mark.parametrize("step_ratio", [0.1, 10])
@@ -182,18 +180,22 @@ def test_the_calls_cover_the_products_and_gradients(method, smooth):
     assert problem.meter.counts["oracle_calls"] == pytest.approx(work, abs=5 if method == "rapdhg" else 1)
 
 
-def test_a_time_limit_interrupts_the_estimate_of_the_norm():
+def test_a_time_limit_interrupts_the_estimate_of_the_norm(monkeypatch):
+    """On this clock each product takes a second, and nothing else takes any time."""
     products = []
     diagonal = np.linspace(0, 1, 2000)
+    for module in ("solvers.clock", "problems.meter"):
+        monkeypatch.setattr(f"saddlebench.{module}.perf_counter", lambda: len(products))
 
-    def slow(v):
-        products.append(time.sleep(0.002))
+    def multiply(v):
+        products.append(1)
         return diagonal * v
 
-    problem = game(LinearOperator((2000, 2000), slow, slow, dtype=float))
+    problem = game(LinearOperator((2000, 2000), multiply, multiply, dtype=float))
     products.clear()
-    assert sb.solve(problem, "pdhg", seconds=0.005).status == "time_limit"
-    assert len(products) < 30
+    result = sb.solve(problem, "pdhg", seconds=5)
+    assert (result.status, result.iterations) == ("time_limit", 0)
+    assert 5 < len(products) < 20
 
 
 @pytest.mark.parametrize("method", FAST + AVERAGED)

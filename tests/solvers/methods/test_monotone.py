@@ -175,9 +175,8 @@ def test_a_given_step_needs_no_constants_and_each_gradient_is_charged(method, ca
     problem = simplex_game(known=False).problem
     result = sb.solve(problem, method, step=0.05, iterations=10, tolerance=None)
     assert result.oracle_calls == calls
-    assert min(result.x.min(), result.y.min()) >= 0 and [result.x.sum(), result.y.sum()] == pytest.approx(
-        [1, 1]
-    )
+    assert min(result.x.min(), result.y.min()) >= 0
+    assert [result.x.sum(), result.y.sum()] == pytest.approx([1, 1])
 
 
 @pytest.mark.parametrize("method", ["gda", "eag", "feg"])
