@@ -17,3 +17,19 @@ def powers(run):
 def one_over_k(run):
     """A curve for `invent` that is the same for every run."""
     return 1, 1
+
+
+NASTY = [
+    "=1+1 <b>$x^$ 5% & _a_ {b}",
+    "../../up</script><script>document.title='broken'</script>",
+    "_under|bar",
+]
+
+
+def nasty_report(invent, cli):
+    """Draws a report whose labels and titles could be taken for markup or paths."""
+    solvers = [entry | {"label": label} for entry, label in zip(THREE, NASTY, strict=True)]
+    invent(
+        powers, solvers=solvers, figures=[{"name": "../../fig", "title": "$\\bad{", "measure": "rel_error"}]
+    )
+    cli("plot", "made", "--format", "svg")

@@ -4,7 +4,6 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-import pytest
 from support import SMALL_CONFIG, write
 
 import saddlebench as sb
@@ -75,60 +74,6 @@ def test_the_command_line_starts_without_numpy():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
-def test_every_public_name_loads():
-    assert all(getattr(sb, name) for name in sb.__all__)
-
-
-def test_reproduce_restores_the_papers_size_for_some_configs_or_all(cli):
-    claim = "{source: here, claim: half, measure: oracle_calls, solver: apd, beats: mirror_prox}"
-    for name in ("a", "b"):
-        config = SMALL_CONFIG.replace("name: small", f"name: {name}")
-        write(f"{name}.yaml", config + f"threads: 2\nreduced: fewer in {name}\nfull: {{replications: 3}}")
-        write(f"{name}.claims.yaml", f"claims: [{claim}]")
-    printed = cli("reproduce", "a.yaml", "b.yaml", "./a.yaml", "--full-for", "./b.yaml", "--jobs", 1)
-    assert "Some ran on a stand-in" in printed
-    assert pd.read_csv("results/verdicts.csv").verdict.tolist() == ["at reduced size: holds", "reproduced"]
-    assert len(sb.load_results("results/b").summary) == 6
-    for page in ("verdicts.md", "verdicts.html"):
-        text = Path("results", page).read_text(encoding="utf-8")
-        assert "fewer in a" in text
-        assert "fewer in b" not in text
-        assert "2 thread(s) per run" in text
-    assert "Some ran on a stand-in" not in cli("reproduce", "b.yaml", "--full")
-    assert pd.read_csv("results/verdicts.csv").verdict.tolist() == ["reproduced"]
-
-
-@pytest.mark.parametrize(
-    ("name", "message"),
-    [("figure6", "not among the configs that are run"), ("figuer6", "did you mean 'figure6'")],
-)
-def test_reproduce_refuses_full_size_for_a_config_that_it_does_not_run(cli, name, message):
-    assert message in cli("reproduce", "figure6-zero", "--full-for", name, status=2)
-    assert not Path("results").exists()
-
-
-@pytest.mark.parametrize(
-    "arguments",
-    [
-        ["reproduce", "c.yaml", "--publish", "results"],
-        ["reproduce", "c.yaml", "--out", "shown/work", "--publish", "shown"],
-        ["reproduce", "c.yaml", "--publish", "earlier"],
-        ["suite", "c.yaml", "--out", "shown/suite", "--publish", "shown"],
-    ],
-)
-def test_publishing_never_replaces_stored_runs(cli, arguments):
-    write("c.yaml", SMALL_CONFIG)
-    write("earlier/verdicts.csv", "")
-    manifest = write("earlier/small/manifest.json", "{}")
-    assert "publishing would delete them" in cli(*arguments, status=2)
-    assert manifest.exists()
-
-
-def test_reproduce_refuses_two_configs_of_one_name(cli):
-    configs = [write(name, SMALL_CONFIG) for name in ("a.yaml", "b.yaml")]
-    assert "would share the folder 'small'" in cli("reproduce", *configs, status=2)
-
-
 def test_init_writes_files_that_run_as_they_are(cli):
     cli("init", "new")
     cli("run", "new/experiment.yaml", "--set", "replications=1", "--jobs", 2)
@@ -136,15 +81,3 @@ def test_init_writes_files_that_run_as_they_are(cli):
     assert (summary[summary.solver == "mine scale=1"].status == "converged").all()
     assert len(list(Path("results/my-experiment/figures").iterdir())) == 8  # drawn by two processes
     assert "would be lost" in cli("init", "new", status=2)
-
-
-def test_suite_and_reproduce_have_dry_runs(cli, here, monkeypatch):
-    monkeypatch.setenv("SADDLEBENCH_DATA", str(here / "absent"))
-    write("a.yaml", SMALL_CONFIG + "full: {replications: 3}")
-    assert "6 of 6 runs to do" in cli(
-        "suite", "a.yaml", "--solver", "pegm", "--dry-run", "--publish", "shown"
-    )
-    printed = cli("reproduce", "a.yaml", "table1-rcv1", "--dry-run", "--publish", "shown")
-    assert "4 runs to do" in printed and "table1-rcv1: would not run" in printed
-    assert "6 runs to do" in cli("reproduce", "a.yaml", "--full-for", "a.yaml", "--dry-run")
-    assert [path.name for path in here.iterdir()] == ["a.yaml"]

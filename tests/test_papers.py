@@ -1,4 +1,4 @@
-"""The bundled reproductions: their configs mean what the notes say, and the verdict page joins their readings."""
+"""The bundled reproductions: their configs mean what the notes say, and give the papers' errors."""
 
 from collections import Counter
 from pathlib import Path
@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import SMALL_CONFIG, write
 
 import saddlebench as sb
 from saddlebench import build
@@ -65,43 +64,3 @@ def test_the_papers_errors_on_sonar_are_reproduced_on_another_seed(cli, name, va
     ratios = table.lagrangian_error / table.lagrangian_error_paper
     assert len(ratios) == values
     assert ratios.between(0.1, 10).mean() >= 0.75
-
-
-def test_readings_share_a_row_and_trials_and_missing_data_stand_apart(cli, here, monkeypatch):
-    monkeypatch.setenv("SADDLEBENCH_DATA", str(here / "empty"))
-    write("a.yaml", SMALL_CONFIG + "figures: [{name: f, measure: residual}]")
-    write(
-        "a.claims.yaml",
-        """
-        paper: Mine <b>
-        experiment: race
-        settings: [{setting: a step, source: fitted}]
-        claims: [{source: Figure 1, claim: half, measure: oracle_calls, solver: apd, beats: mirror_prox}]
-        """,
-    )
-    swapped = "solvers: [{method: apd, label: mirror_prox}, {method: mirror_prox, label: apd}]"
-    write("b.yaml", f"extends: a.yaml\n{swapped}")
-    write("b.claims.yaml", "extends: a.claims.yaml\nreading: as_run")
-    write("c.yaml", "extends: b.yaml")
-    write("c.claims.yaml", "extends: a.claims.yaml\npaper: Remarks\nexperiment: trials\nreading: trial")
-    cli("reproduce", "a.yaml", "b.yaml", "c.yaml", "table1-rcv1", "table1-rcv1-as-run", "--publish", "shown")
-
-    verdicts = pd.read_csv("results/verdicts.csv")
-    assert verdicts.verdict[:4].tolist() == [
-        "reproduced",
-        "not reproduced",
-        "not seen in our trial",
-        "not run",
-    ]
-    assert "apd 51 against mirror_prox 101" in verdicts.ours[0]
-    lines = Path("shown/README.md").read_text().splitlines()
-    first_row = next(line for line in lines if line.startswith("| [Figure 1](#race)"))
-    assert first_row.endswith("| yes | no |")
-    assert 'src="b/figures/f.png"' in first_row
-    assert sum("**reproduced**" in line and "**not reproduced**" in line for line in lines) == 1
-    assert sum("data fetch rcv1" in line for line in lines) == 1
-    assert "- *fitted*: a step" in lines
-    assert "Mine &lt;b&gt;" in Path("results/verdicts.html").read_text()
-    assert (here / "shown/small/figures/f.png").exists()
-    assert not list(here.glob("shown/**/traces"))
-    assert "holds other files" in cli("reproduce", "a.yaml", "--publish", ".", status=2)

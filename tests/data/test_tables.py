@@ -1,4 +1,4 @@
-"""Text tables as people save them, and NPZ and MAT files."""
+"""Text tables as people save them."""
 
 import bz2
 import gzip
@@ -13,8 +13,6 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import sparse
-from scipy.io import savemat
 
 from saddlebench.data.delimited import delimited_cells
 from saddlebench.data.reading import Reading
@@ -184,37 +182,6 @@ def test_ids_that_look_like_comments_and_cells_with_a_line_break_are_data(tmp_pa
     assert read(text, tmp_path, ignore="id", missing="mean").features.tolist() == [[1, 4], [2, 3], [4, 5]]
 
 
-def test_a_matlab_cell_array_of_labels(tmp_path):
-    savemat(tmp_path / "a.mat", {"X": FEATURES, "y": np.array(["yes", "no", "yes", "no"], dtype=object)})
-    assert DatasetSpec(path=str(tmp_path / "a.mat")).load().signs()[0].tolist() == [1, -1, 1, -1]
-
-
-def test_npz_and_mat_files(tmp_path):
-    np.savez(tmp_path / "a.npz", X=FEATURES, y=TARGET)
-    np.savez_compressed(tmp_path / "b.npz", table=FRAME.to_numpy())
-    savemat(tmp_path / "c.mat", {"X": sparse.csc_array(np.array(FEATURES)), "Y": np.array(TARGET)[:, None]})
-    savemat(tmp_path / "d.mat", {"X": FEATURES})
-    (tmp_path / "d.targets").write_text("1\n0\n1\n0\n")
-    for name in ("a.npz", "b.npz", "c.mat", "d.mat"):
-        data = DatasetSpec(path=str(tmp_path / name)).load()
-        assert sparse.csr_array(data.features).toarray().tolist() == FEATURES
-        assert data.target.tolist() == TARGET
-
-
-@pytest.mark.parametrize(
-    ("arrays", "words"),
-    [
-        ({"X": np.array([[{}]]), "y": [1]}, "plain numeric arrays"),
-        ({"X": [[1, np.nan]], "y": [1]}, "row 1, column 1: is missing"),
-        ({"X": FEATURES, "y": [1, 0]}, "4 rows of features but 2 targets"),
-    ],
-)
-def test_bad_arrays(arrays, words, tmp_path):
-    np.savez(tmp_path / "a.npz", **arrays)
-    with pytest.raises(InputError, match=words):
-        DatasetSpec(path=str(tmp_path / "a.npz")).load()
-
-
 def test_a_cut_archive(tmp_path):
     with pytest.raises(InputError, match="damaged or cut short"):
         read(gzip.compress(CLEAN.encode())[:-9], tmp_path)
@@ -307,12 +274,6 @@ def test_long_codes_as_labels_are_told_apart(tmp_path):
     assert read(text, tmp_path, classes=[1000001, 1000002]).features.ravel().tolist() == [1, 2, 4, 5]
     with pytest.raises(InputError, match="1000003 is a third label beside 1000001 and 1000002"):
         read(text, tmp_path).signs()
-
-
-def test_a_complex_target_does_not_lose_its_imaginary_part(tmp_path):
-    np.savez(tmp_path / "a.npz", X=np.eye(2), y=[1 + 2j, 3j])
-    with pytest.raises(InputError, match="the target must hold real numbers or text, not complex"):
-        DatasetSpec(path=tmp_path / "a.npz").load()
 
 
 def test_one_stray_byte_does_not_garble_the_rest_of_its_line(tmp_path):

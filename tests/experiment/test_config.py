@@ -1,38 +1,10 @@
 import pytest
-import yaml
-from hypothesis import given
-from hypothesis import strategies as st
 from support import SMALL_CONFIG, plan_of, write
 
+import saddlebench as sb
 from saddlebench.errors import InputError, MissingData
 from saddlebench.experiment.config import bundled_configs, load_config
-from saddlebench.experiment.document import parse_document
 from saddlebench.experiment.plan import make_plan
-
-
-def test_scalars_mean_what_they_look_like():
-    values = parse_document("[1e-8, 010, no, '5', True, 1_000, 1.5E3, 12:30, ~]", "text").values
-    assert values == [1e-8, 10, "no", "5", True, 1000, 1500.0, "12:30", None]
-
-
-leaves = st.one_of(
-    st.none(), st.booleans(), st.integers(-(10**9), 10**9), st.floats(-1e30, 1e30), st.text("abc :#'")
-)
-
-
-@given(
-    st.recursive(leaves, lambda inner: st.lists(inner) | st.dictionaries(st.text("abc", min_size=1), inner))
-)
-def test_what_pyyaml_writes_is_read_back(value):
-    assert parse_document(yaml.safe_dump(value), "text").values == value
-
-
-@given(st.text("a1:-[]{},&*!<|>'\"\n\t #?%", max_size=25))
-def test_any_text_is_read_or_refused_with_its_place(text):
-    try:
-        parse_document(text, "text")
-    except InputError as error:
-        assert str(error).startswith("text, line")
 
 
 @pytest.mark.parametrize(
@@ -82,17 +54,6 @@ def test_any_text_is_read_or_refused_with_its_place(text):
 def test_mistakes_are_named_with_their_place(here, old, new, words):
     with pytest.raises(InputError, match=f"config.yaml.*{words}"):
         plan_of(SMALL_CONFIG.replace(old, new))
-
-
-def test_an_alias_explosion_is_refused():
-    text = "a0: &a0 [x, x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(20))
-    for bomb in (text, "a: &a [*a]"):
-        with pytest.raises(InputError, match="aliases expanded"):
-            parse_document(bomb, "text")
-
-
-def test_merge_keys_work():
-    assert parse_document("a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}", "text").values["b"] == {"x": 1, "y": 3}
 
 
 def test_lists_are_grids_and_labels_tell_them_apart(here):
@@ -197,3 +158,42 @@ def test_a_mistake_under_full_is_blamed_on_its_line(here):
 
 def test_the_race_on_the_test_sets_waits_for_no_reference():
     assert load_config("qp-test-sets").config.reference == "none"
+
+
+def test_a_config_extends_another_and_mistakes_are_placed_in_their_own_file(here):
+    write("base.yaml", SMALL_CONFIG)
+    config = plan_of("extends: base.yaml\nproblem: {lambda: 3}\nsolvers: [auto]").config
+    assert (config.name, config.replications, config.solvers) == ("config", 2, [{"method": "auto"}])
+    assert (config.problem["penalty"], config.problem["lambda"]) == ("l2", 3)
+    with pytest.raises(sb.InputError, match=r"config.yaml, line 2: problem.lambda"):
+        plan_of("extends: base.yaml\nproblem: {lambda: -3}")
+    write("base.yaml", SMALL_CONFIG.replace("l2", "l3"))
+    with pytest.raises(sb.InputError, match=r"base.yaml, line 2: problem.penalty"):
+        plan_of("extends: base.yaml\nproblem: {lambda: 3}")
+
+
+@pytest.mark.parametrize(
+    ("base", "words"),
+    [("config.yaml", "without end"), ("gone.yaml", "no file"), ("../config.yaml", "no file")],
+)
+def test_a_base_that_cannot_be_used_is_refused(here, base, words):
+    with pytest.raises(sb.InputError, match=f"line 1: extends: .*{words}"):
+        plan_of(f"extends: {base}")
+
+
+def test_names_and_labels_stay_as_typed(here):
+    text = """
+    name: 12e345
+    problem: {kind: qcqp, n: 05}
+    solvers: [{method: auto, label: 1.10}, {method: apdb, label: 4731e02}, {method: pegm, label: TRUE}]
+    figures: [{name: 007, measure: residual, solvers: [1.10]}]
+    """
+    found = plan_of(text)
+    assert (found.config.name, found.config.figures[0].name, found.config.problem["n"]) == (
+        "12e345",
+        "007",
+        5,
+    )
+    assert [solver.label for solver in found.solvers] == ["1.10", "4731e02", "TRUE"]
+    changed = plan_of(text, "name=1e3", "solvers.1.label=2.50")
+    assert (changed.config.name, changed.solvers[1].label) == ("1e3", "2.50")

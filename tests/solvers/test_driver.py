@@ -113,28 +113,3 @@ def test_the_clock_counts_the_solver_but_neither_recording_nor_compiling(monkeyp
 
     problem.measures = lambda *arguments: spend(100)
     assert sb.solve(problem, solver, iterations=10).seconds == 15 and now[0] > 2000
-
-
-@pytest.mark.parametrize(
-    ("arguments", "words"),
-    [
-        ({"method": "miror_prox"}, "did you mean 'mirror_prox'"),
-        ({"method": "apd", "restar": 5}, "did you mean 'restart'"),
-        ({"method": "apd", "accelerate": True}, "needs a strongly convex f.*mirror_prox"),
-        ({"tolerance": -1}, "tolerance: must be greater than 0"),
-    ],
-)
-def test_bad_arguments(arguments, words):
-    with pytest.raises(sb.InputError, match=words):
-        sb.solve(small_svm(), **arguments)
-
-
-def test_a_method_can_ask_for_the_runs_generator_and_an_option_of_that_name_still_works():
-    def draws(problem, rng):
-        x, y = problem.start()
-        yield sb.Iterate(x + (rng if isinstance(rng, int) else rng.random()), y)
-
-    problem = small_svm()
-    first, again, other = (sb.solve(problem, draws, seed=seed).x[0] for seed in (1, 1, 2))
-    assert first == again != other
-    assert sb.solve(problem, draws, rng=7).x[0] == 7

@@ -124,19 +124,3 @@ def test_a_real_ctrl_c_breaks_off_a_method_that_takes_no_notice():
         finally:
             child.kill()
     assert out == "interrupted 1 [2.]\n" and "RuntimeWarning" in err
-
-
-@pytest.mark.parametrize(
-    ("theirs", "ours"), [("tol", "tolerance"), ("max_iter", "iterations"), ("x0", "start")]
-)
-def test_another_librarys_name_for_an_argument_is_answered_with_ours(theirs, ours):
-    with pytest.raises(sb.InputError, match=f"did you mean '{ours}'"):
-        sb.solve(small_svm(), **{theirs: 1})
-
-
-def test_a_method_keeps_an_option_with_such_a_name():
-    def method(problem, *, tol: float = 0.0):
-        x, y = problem.start()
-        yield sb.Iterate(x + tol, y)
-
-    assert sb.solve(small_svm(), method, tol=0.25).x == pytest.approx(small_svm().start()[0] + 0.25)

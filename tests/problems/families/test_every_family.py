@@ -1,9 +1,11 @@
 """What must hold of every family, or of every family that has a gap or a model."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
-from support import SMALL, load, small, surveyed_traits
+from support import SMALL, build_small, load, small, surveyed_traits
 
 import saddlebench as sb
 from saddlebench.problems.base import SaddleProblem
@@ -95,3 +97,18 @@ def test_a_model_matches_data_frames_by_column_name(make):
     )
     with pytest.raises(sb.InputError, match=r"lacks the columns \['b'\]"):
         model.predict(frame.rename(columns={"b": "B"}))
+
+
+@pytest.fixture(params=SMALL, scope="module")
+def instance(request):
+    return build_small(request.param)
+
+
+def test_it_pickles(instance):
+    twin = pickle.loads(pickle.dumps(instance))
+    x, y = instance.start()
+    assert twin.at(x).grad_x(y) == pytest.approx(instance.at(x).grad_x(y))
+
+
+def test_its_start_is_a_copy(instance):
+    assert not any(map(np.shares_memory, instance.start(), instance.start()))

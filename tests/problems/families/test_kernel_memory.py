@@ -9,7 +9,7 @@ from sklearn.svm import SVC
 from toy_problems import noisy_classes
 
 import saddlebench as sb
-from saddlebench.problems.families.kernel_svm import matrices, products
+from saddlebench.problems.families.kernel_svm import matrices, products, recent
 from saddlebench.problems.families.kernel_svm.column_cache import CachedProduct
 from saddlebench.problems.families.kernel_svm.kernels import Kernel, Points
 from saddlebench.solvers.auto.svm import selection
@@ -154,3 +154,10 @@ def test_memory_stays_near_the_budget_and_the_scores_are_those_of_svc():
     assert peak < 8 * 4000**2 / 2 / 4
     theirs = SVC(gamma=0.5 / WIDE["variance"], tol=1e-6).fit(features, labels)
     assert scores == pytest.approx(theirs.decision_function(features), abs=1e-2)
+
+
+def test_the_oldest_svm_makes_room():
+    store, built = recent.RecentSVMs(), []
+    for key, size in [("a", 1), ("b", 1), ("a", 1), ("huge", 1e15), ("huge", 1e15), ("a", 1)]:
+        store.get(key, size, lambda key=key: built.append(key))
+    assert built == ["a", "b", "huge", "a"]

@@ -95,3 +95,9 @@ def test_a_file_whose_matrix_was_printed_with_six_decimals(external):
 def test_a_refusal_says_what_is_the_matter(sections, words, here):
     with pytest.raises(sb.InputError, match=words):
         build("qcqp", file=write_mps(here, sections))
+
+
+@pytest.mark.parametrize("mu", [-1, np.inf, np.nan])
+def test_a_wrong_modulus_is_named(mu):
+    with pytest.raises(sb.InputError, match=r"^mu must"):
+        sb.QCQP([np.eye(2)], [[0, 0]], [], mu=mu)

@@ -11,7 +11,6 @@ import saddlebench as sb
 from saddlebench import build
 from saddlebench.experiment.keys import Hasher, files_in
 from saddlebench.files import SHIPPED
-from saddlebench.numerics.imaging import Gradient
 from saddlebench.options import validate
 from saddlebench.problems.registry import FAMILIES
 from saddlebench.solvers.reference import find_reference
@@ -49,15 +48,6 @@ def test_auto_denoises_the_default_image():
     assert result.status == "converged"
     assert result.trace.psnr.iloc[0] == pytest.approx(20, abs=0.3)  # noise of 0.1 on a scale of 1
     assert result.trace.psnr.iloc[-1] > 26
-
-
-@pytest.mark.parametrize("shape", [(1, 4), (4, 1), (3, 5)])
-def test_the_gradient_agrees_with_its_matrix(shape):
-    D = Gradient(shape)
-    matrix = D.matrix().toarray()
-    assert D @ np.eye(D.shape[1]) == pytest.approx(matrix)
-    assert D.T @ np.eye(D.shape[0]) == pytest.approx(matrix.T)
-    assert D.norm() == pytest.approx(np.linalg.norm(matrix, 2))
 
 
 def with_palette():

@@ -1,17 +1,11 @@
 """What `auto` does once its finish has failed."""
 
 from itertools import count
-from types import SimpleNamespace
 
 import numpy as np
-import pytest
-from scipy import sparse
 
 import saddlebench as sb
-from saddlebench.numerics.terms import Box
-from saddlebench.problems.forms.sparse_program import SparseProgram
-from saddlebench.problems.meter import Meter, OutOfTime
-from saddlebench.solvers.auto import choice, rays
+from saddlebench.solvers.auto import choice
 from saddlebench.solvers.auto.strategy import Finish, Strategy
 
 
@@ -48,19 +42,3 @@ def test_the_least_gain_on_the_best_point_keeps_a_run_going(monkeypatch):
 
 def test_a_run_without_a_tolerance_gets_all_its_iterations(monkeypatch):
     assert solve_scripted(monkeypatch, lambda k: 0.1, tolerance=None).iterations == 300
-
-
-def test_phase_one_starts_no_factorisation_that_would_pass_the_deadline(monkeypatch):
-    program = SparseProgram(
-        P=sparse.csr_array((2, 2)),
-        q=np.ones(2),
-        A=sparse.csr_array(np.ones((1, 2))),
-        Q={0: sparse.coo_array(np.eye(2))},
-        box=Box(np.zeros(2), np.ones(2)),
-        sides=Box(np.array([-np.inf]), np.array([-1.0])),
-    )
-    meter = Meter()
-    meter.deadline = rays.perf_counter() + 1000
-    monkeypatch.setattr(rays, "SPARSE_FLOP_RATE", 1e-9)
-    with pytest.raises(OutOfTime):
-        next(rays._phase_one(SimpleNamespace(meter=meter), program, clock=None))

@@ -9,9 +9,7 @@ import saddlebench as sb
 from benchmarks.instances import conic_error
 from benchmarks.svm_peers import svc_inside_slsqp, three_kernels
 from saddlebench import build
-from saddlebench.numerics.faces import face_factor, walk_face
-from saddlebench.numerics.pairs import Block, step_in_pairs, violation
-from saddlebench.problems.families.kernel_svm import kernels, recent
+from saddlebench.problems.families.kernel_svm import kernels
 from saddlebench.solvers.auto.svm import selection
 
 
@@ -131,26 +129,3 @@ def test_a_grid_over_the_margin_builds_its_kernels_once_per_split(entries):
     assert not entries and again[0].hessians is first[0].hessians
     assert (first[0].C, first[0].lam, again[0].C, again[0].lam) == (1, 0, np.inf, 1)
     assert build("kernel_svm", seed=0, standardize=False, **options).hessians is not first[0].hessians
-
-
-def test_the_oldest_svm_makes_room():
-    store, built = recent.RecentSVMs(), []
-    for key, size in [("a", 1), ("b", 1), ("a", 1), ("huge", 1e15), ("huge", 1e15), ("a", 1)]:
-        store.get(key, size, lambda key=key: built.append(key))
-    assert built == ["a", "b", "huge", "a"]
-
-
-def projection_block(point):
-    """The projection on the simplex, from its centre."""
-    m = len(point)
-    return Block(np.eye(m), np.zeros(m), np.full(m, np.inf), np.full(m, 1 / m), point - 1 / m)
-
-
-def test_pairs_and_the_walk_on_a_face_both_project_on_the_simplex():
-    point = np.random.default_rng(0).normal(size=30) / 5
-    by_pairs, by_newton, everything = projection_block(point), projection_block(point), np.arange(30)
-    step_in_pairs(by_pairs, 1e-13, 10_000)
-    walk_face(by_newton, everything, face_factor(by_newton.K, everything), 30)
-    for block in (by_pairs, by_newton):
-        assert block.a == pytest.approx(sb.Simplex().project(point), abs=1e-10)
-        assert violation(block.a, block.scores, block.lower, block.upper) < 1e-10

@@ -169,14 +169,6 @@ def test_under_a_time_limit_osqp_is_not_held_to_its_own_4000_iterations():
     assert osqp.settings(Limits(1e-6, iterations=7, seconds=10), 1)["max_iter"] == 7
 
 
-def test_highs_takes_a_coefficient_above_its_default_limit(here):
-    write(
-        "large.mps", "NAME\nROWS\n N cost\n G row\nCOLUMNS\n x cost 1 row 1e16\nRHS\n rhs row 2e16\nENDATA\n"
-    )
-    result = sb.solve(build("qcqp", file="large.mps"), "highs")
-    assert result.status == "converged" and result.x == pytest.approx([2])
-
-
 def semidefinite_model():
     import cvxpy as cp
 

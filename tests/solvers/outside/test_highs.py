@@ -25,3 +25,11 @@ def test_highs_is_not_stalled_by_its_own_regularisation(here):
     result = sb.solve(build("qcqp", file=str(write("far.qps", FAR_MINIMISER))), "highs", tolerance=1e-9)
     assert result.status == "converged"
     assert result.x == pytest.approx([1000], abs=1e-5)
+
+
+def test_highs_takes_a_coefficient_above_its_default_limit(here):
+    write(
+        "large.mps", "NAME\nROWS\n N cost\n G row\nCOLUMNS\n x cost 1 row 1e16\nRHS\n rhs row 2e16\nENDATA\n"
+    )
+    result = sb.solve(build("qcqp", file="large.mps"), "highs")
+    assert result.status == "converged" and result.x == pytest.approx([2])

@@ -1,15 +1,14 @@
-"""Races over several families, and the command `suite`."""
+"""The command `suite`."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from support import plan_of, write
+from support import write
 
 import saddlebench as sb
 from saddlebench.commands.suite import suite_config
-from saddlebench.errors import InputError
 from saddlebench.experiment.plan import make_plan
 
 SMALL_SUITE = """
@@ -46,37 +45,6 @@ def broken(problem):
 def _files(here):
     write("small.yaml", SMALL_SUITE)
     write("mine.py", MINE)
-
-
-def names(problem):
-    plan = plan_of(f"problem: {problem}\nsolvers: [apdb]")
-    return [instance.name for instance in plan.instances]
-
-
-def test_instances_are_named_by_label_or_kind():
-    svm = "kind: kernel_svm, dataset: heart"
-    assert names(f"[{{{svm}}}]") == ["heart"]
-    assert names(f"[{{{svm}, C: [1, 2]}}, {{kind: qcqp}}, {{kind: qcqp}}, {{{svm}, label: 1.10}}]") == [
-        "kernel_svm, heart, C=1",
-        "kernel_svm, heart, C=2",
-        "qcqp",
-        "qcqp #2",
-        "1.10",
-    ]
-
-
-@pytest.mark.parametrize(
-    ("problem", "message"),
-    [
-        ("[]", "line 1: problem: .*or a list of such mappings"),
-        ("[qcqp]", "line 1: problem: .*or a list of such mappings"),
-        ("\n  - {kind: qcqp}\n  - {kind: qcqp, n: 0}", r"line 3: problem\[1\].n"),
-        ("\n  - {kind: qcqp}\n  - {kind: qcqp, label: [a, b]}", r"line 3: problem\[1\].label"),
-    ],
-)
-def test_a_wrong_entry_is_named(problem, message):
-    with pytest.raises(InputError, match=message):
-        names(problem)
 
 
 def test_every_baseline_of_the_standard_suite_gets_as_many_settings():

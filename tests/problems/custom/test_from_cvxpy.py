@@ -10,8 +10,6 @@ import pytest
 from support import write
 
 import saddlebench as sb
-from saddlebench.numerics.cones import NonNegativeCone, SecondOrderCone, SemidefiniteCone, ZeroCone
-from saddlebench.numerics.standard_cone import StandardCone, unpacking
 from saddlebench.solvers.certificates.examine import examine
 from saddlebench.solvers.reference import find_reference
 
@@ -184,18 +182,6 @@ def test_a_family_may_return_a_model_and_gets_a_reference(here):
 def test_cvxpy_is_not_imported_until_it_is_needed():
     code = "import sys, saddlebench.problems.custom.from_cvxpy; assert 'cvxpy' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], check=True)
-
-
-def test_the_standard_cone_projects_as_its_factors_do():
-    cone = StandardCone(2, 3, [3, 1, 4, 3], [2, 3, 2])
-    factors = [ZeroCone(2), NonNegativeCone(3), *map(SecondOrderCone, [3, 1, 4, 3])]
-    maps = [np.eye(factor.size) for factor in factors] + [unpacking(order).toarray() for order in (2, 3, 2)]
-    factors += map(SemidefiniteCone, [2, 3, 2])
-    ends = np.cumsum([each.shape[1] for each in maps])
-    for point in np.random.default_rng(0).standard_normal((30, cone.size)):
-        parts = zip(factors, maps, np.split(point, ends[:-1]), strict=True)
-        expected = [unpack.T @ factor.project(unpack @ part) for factor, unpack, part in parts]
-        assert cone.project(point) == pytest.approx(np.concatenate(expected), abs=1e-12)
 
 
 def test_a_model_that_was_not_converted_is_told_how():

@@ -1,0 +1,17 @@
+import numpy as np
+import pytest
+
+from saddlebench.numerics.cones import NonNegativeCone, SecondOrderCone, SemidefiniteCone, ZeroCone
+from saddlebench.numerics.standard_cone import StandardCone, unpacking
+
+
+def test_the_standard_cone_projects_as_its_factors_do():
+    cone = StandardCone(2, 3, [3, 1, 4, 3], [2, 3, 2])
+    factors = [ZeroCone(2), NonNegativeCone(3), *map(SecondOrderCone, [3, 1, 4, 3])]
+    maps = [np.eye(factor.size) for factor in factors] + [unpacking(order).toarray() for order in (2, 3, 2)]
+    factors += map(SemidefiniteCone, [2, 3, 2])
+    ends = np.cumsum([each.shape[1] for each in maps])
+    for point in np.random.default_rng(0).standard_normal((30, cone.size)):
+        parts = zip(factors, maps, np.split(point, ends[:-1]), strict=True)
+        expected = [unpack.T @ factor.project(unpack @ part) for factor, unpack, part in parts]
+        assert cone.project(point) == pytest.approx(np.concatenate(expected), abs=1e-12)
