@@ -43,10 +43,10 @@ def plan_of(text, *settings):
 
 def wait_until(condition):
     """For what another process does. The deadline only keeps a broken test from hanging."""
-    deadline = time.monotonic() + 60
+    deadline = time.monotonic() + 120
     while not condition():
         if time.monotonic() > deadline:
-            pytest.fail("waited for a minute")
+            pytest.fail("waited for two minutes")
         time.sleep(0.02)
 
 

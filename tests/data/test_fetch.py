@@ -55,7 +55,7 @@ def test_run_names_the_command_and_fetch_makes_it_work(served, cli):
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("hashed", None, "Error 404"),
+        ("hashed", None, "404 Client Error"),
         ("hashed", bz2.compress(TEXT.replace(b"3:2", b"3:9")), "sha256"),
         ("shaped", bz2.compress(TEXT)[:-5], "cut short"),
         ("shaped", TEXT * 2, "4 x 4 entries, not 2 x 4"),

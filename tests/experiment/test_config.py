@@ -102,14 +102,20 @@ def test_a_config_saved_on_windows_is_the_same_config(here, encoding):
     assert load_config("windows.yaml").config == plan_of(text).config
 
 
+# By family, settings that put bundled data in the place of a public set that has not been fetched.
+BUNDLED_DATA = {"qcqp": ["problem={kind: qcqp}"], "fair_regression": ["problem.dataset=communities_crime"]}
+
+
 @pytest.mark.parametrize("name", bundled_configs())
 def test_bundled_configs_are_valid_at_both_sizes(name):
-    has_full_size = bool(load_config(name).config.full)
-    for full in {False, has_full_size}:
+    config = load_config(name).config
+    for full in {False, bool(config.full)}:
         try:
-            assert make_plan(load_config(name, full=full)).runs
-        except MissingData as error:
-            pytest.skip(str(error))
+            plan = make_plan(load_config(name, full=full))
+        except MissingData:
+            settings = BUNDLED_DATA.get(config.problem["kind"], ["problem.dataset=heart"])
+            plan = make_plan(load_config(name, settings, full=full))
+        assert plan.runs
 
 
 def test_a_plugin_may_import_its_types_only_for_checkers(here):

@@ -7,8 +7,10 @@ from saddlebench.numerics.threads import _controller, limited
 
 
 def counts():
+    """The limits of the BLAS libraries that can use threads. SCS brings one that cannot."""
     ours = {library.filepath for library in _controller().lib_controllers if library.user_api == "blas"}
-    return {info["num_threads"] for info in threadpool_info() if info["filepath"] in ours}
+    threaded = [info for info in threadpool_info() if info.get("threading_layer") != "disabled"]
+    return {info["num_threads"] for info in threaded if info["filepath"] in ours}
 
 
 def test_limits_nest_and_are_undone():
