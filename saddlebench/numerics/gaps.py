@@ -70,6 +70,6 @@ def gradient_map(term: Term, u: Vector, slope: Vector) -> Vector:
 
 def beyond_conjugate_domain(term: Term, v: Vector) -> Vector:
     """Return v less its projection on the domain of term*. By Moreau's identity, a prox map of the term gives it."""
-    beyond = term.prox(_FAR_OUT * v, _FAR_OUT) / _FAR_OUT
-    # Smaller entries would vanish in the limit.
+    beyond = term.far_prox(_FAR_OUT * v, _FAR_OUT) / _FAR_OUT
+    # Smaller entries would vanish in the limit. NaN, which shows nothing, becomes 0 too.
     return np.where(np.abs(beyond) > _FAR_OUT**-0.5, beyond, 0.0)

@@ -103,9 +103,9 @@ class Constrained(SaddleProblem):
         own_terms = np.maximum(objective_terms, constraint_terms)
         against_own = gradient / np.clip(_OWN_TERMS_SLACK * own_terms, _LEAST_SCALE * largest, largest)
 
-        farthest = self.f.prox(x - _ENDLESS_STEP * slope, _ENDLESS_STEP)
-        left_to_gain = np.abs(slope * (x - farthest)) / optimum_size
-        return float(np.maximum(against_largest, np.minimum(against_own, left_to_gain)).max())
+        farthest = self.f.far_prox(x - _ENDLESS_STEP * slope, _ENDLESS_STEP)
+        left_to_gain = np.abs(slope * (x - farthest)) / optimum_size  # NaN if unknown, which fmin passes over
+        return float(np.maximum(against_largest, np.fmin(against_own, left_to_gain)).max())
 
     @cached_property
     def _slope_at_start(self) -> Vector:

@@ -5,10 +5,10 @@ may have put the curvature in the coupling. Both can be made up for with a few m
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 
+from saddlebench.errors import FORMULA_ERRORS
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.gaps import LEAST_REACH, estimated_gain, possible_gain
 from saddlebench.numerics.terms import Term
@@ -53,18 +53,21 @@ def _gain_along_prox_path(term: Term, u: Vector, slope: Vector) -> tuple[float, 
     best = left = np.inf
     fall = 0.0
     point, subgradient = u, None
-    with suppress(ArithmeticError, LookupError, ValueError):  # a user's formula may fail for a very long step
-        for multiple in _PATH_STEPS:
-            step = multiple * unit_step
-            ahead = term.prox(u - step * slope, step)
-            if subgradient is None:  # none is known at u, but the first step is tiny
-                fall += float(np.abs(u - ahead) @ (np.abs(slope) + np.abs(u - ahead) / step))
-            else:
-                fall += abs(float(subgradient @ (point - ahead)))
-            point, subgradient = ahead, (u - ahead) / step
-            if multiple > 1:
-                left = np.abs(subgradient) @ np.maximum(np.abs(u - point), reach)
-                best = np.fmin(best, fall + left)
+    for multiple in _PATH_STEPS:
+        step = multiple * unit_step
+        is_far = multiple > 1
+        prox = term.far_prox if is_far else term.prox
+        ahead = prox(u - step * slope, step)
+        if not np.isfinite(ahead).all():
+            break
+        if subgradient is None:  # none is known at u, but the first step is tiny
+            fall += float(np.abs(u - ahead) @ (np.abs(slope) + np.abs(u - ahead) / step))
+        else:
+            fall += abs(float(subgradient @ (point - ahead)))
+        point, subgradient = ahead, (u - ahead) / step
+        if is_far:
+            left = np.abs(subgradient) @ np.maximum(np.abs(u - point), reach)
+            best = np.fmin(best, fall + left)
     return float(best), bool(left <= _ENDED * fall)
 
 
@@ -84,7 +87,10 @@ def curved_gain(
     step = 1 / np.abs(slope).max(initial=1.0)
     for taken in range(_MOST_DESCENT_STEPS):
         ahead = term.prox(point - step * point_slope, step)
-        ahead_slope = slope_at(ahead)
+        try:
+            ahead_slope = slope_at(ahead)
+        except FORMULA_ERRORS:
+            break
         move = ahead - point
         curving = float(move @ (ahead_slope - point_slope))
         if not 0 < curving < np.inf:

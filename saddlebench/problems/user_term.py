@@ -1,6 +1,7 @@
 """A set or penalty that a user gives by its prox map, and perhaps by its value and conjugate."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import permutations
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from saddlebench.errors import InputError, check_function
 from saddlebench.numerics.arrays import Vector, finite_array, real_number
 from saddlebench.numerics.terms import SquaredNorm, Step, Term
+from saddlebench.problems.loop_guard import EndlessLoop, without_endless_loops
 
 Prox = Callable[[Vector, float], Vector]
 
 _VANISHING_STEP = 1e-100  # stands for 0, since a user's formula may divide by the step
 _LONG_STEP = 1e8  # over the modulus; the bound on the conjugate is loose by the inverse square of this
+_LOOPING_MARGIN = 10  # a map that has looped for ever is not tried again on a v this many times smaller
 _TEST_STEPS = (0.3, 1.0, 10.0)  # the prox map is tried with each, at a random point about that far out
 _TEST_SLACK = 1e-3  # relative; it lets single precision and an iterative prox map pass
 
@@ -85,11 +88,23 @@ class UserTerm(Term):
         self._prox = prox
         self._value = value
         self._conjugate = conjugate
+        self._too_far = np.inf  # the size of v from which the prox map is known to loop for ever
 
     # Arrays are copied both ways, in case the user's functions change or reuse them.
 
     def prox(self, v: Vector, step: Step) -> Vector:
         return np.array(self._prox(v.copy(), step), dtype=float)
+
+    def far_prox(self, v: Vector, step: float) -> Vector:
+        """NaN if the user's function raises or loops, as the usual projections do once rounding swallows their 1."""
+        size = float(np.abs(v).max(initial=0.0))
+        if size < self._too_far:
+            try:
+                with suppress(Exception), np.errstate(all="ignore"):
+                    return without_endless_loops(lambda: self.prox(v, step))
+            except EndlessLoop:
+                self._too_far = size / _LOOPING_MARGIN
+        return np.full(len(v), np.nan)
 
     def project(self, v: Vector) -> Vector:
         return self.prox(v, _VANISHING_STEP)
@@ -105,7 +120,9 @@ class UserTerm(Term):
         # A long prox step nearly finds the maximiser u. There v - u / step is a subgradient, and strong
         # convexity bounds what is left.
         step = _LONG_STEP / self.modulus
-        u = self.prox(step * v, step)
+        u = self.far_prox(step * v, step)
+        if not np.isfinite(u).all():
+            return np.inf
         return float(v @ u) - self.value(u) + float(u @ u) / (2 * self.modulus * step**2)
 
     def check_near(self, point: Vector, name: str) -> None:

@@ -25,6 +25,10 @@ class Term(ABC):
     def prox(self, v: Vector, step: Step) -> Vector:
         """Return the minimiser of step * term(u) + |u - v|^2 / 2. It never changes v, but may return it."""
 
+    def far_prox(self, v: Vector, step: float) -> Vector:
+        """Return `prox` for a huge v and step, which show where the domain ends; or NaN if it cannot take them."""
+        return self.prox(v, step)
+
     def value(self, u: Vector) -> float:
         """Return the value at u, which must lie in the domain."""
         return 0.0

@@ -3,6 +3,7 @@
 import copy
 import reprlib
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from saddlebench.errors import InputError, check_function
+from saddlebench.errors import FORMULA_ERRORS, InputError, check_function
 from saddlebench.numerics.arrays import Matrix, Vector, finite_array, real_array
 from saddlebench.numerics.cones import CappedCone, Cone, ProductCone
 from saddlebench.numerics.terms import Step, Term
@@ -176,8 +177,10 @@ class ConicProblem(Constrained):
         def row_norms(x: Vector) -> Vector:
             return np.ravel(abs(_as_matrix(self.functions.jacobian(x))) @ np.ones(n))
 
-        with np.errstate(all="ignore"):  # G need not be defined at the second point; fmax passes over a NaN
-            sizes = np.fmax(row_norms(self._x0), row_norms(nearby))
+        sizes = row_norms(self._x0)
+        # G need not be defined at the second point; fmax passes over a NaN.
+        with suppress(*FORMULA_ERRORS), np.errstate(all="ignore"):
+            sizes = np.fmax(sizes, row_norms(nearby))
         usable = np.isfinite(sizes) & (sizes > 0)
         return self.cone.per_block(np.where(usable, sizes, 1.0))
 

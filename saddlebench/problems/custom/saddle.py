@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from saddlebench.errors import check_function
+from saddlebench.errors import FORMULA_ERRORS, check_function
 from saddlebench.numerics.arrays import Vector, finite_array
 from saddlebench.numerics.gaps import beyond_conjugate_domain, gradient_map, size_between
 from saddlebench.numerics.terms import Simplex, Term
@@ -31,8 +31,6 @@ from saddlebench.problems.user_term import Prox
 # An entry of grad_y that stays below this near the start is a constraint in small units. The gain would overlook it.
 _FAINT = 1e-3
 _PROBES = 4  # random points at which that is judged
-# What a user's formula may raise at a point of our choosing.
-_FORMULA_ERRORS = (ArithmeticError, LookupError, ValueError)
 
 
 class _Gradients(NamedTuple):
@@ -172,10 +170,8 @@ class Problem(SaddleProblem):
         faint = (sizes > 0) & (sizes < _FAINT)
         if not faint.any():
             return 0.0
-        with suppress(*_FORMULA_ERRORS):
-            violations = np.abs(beyond_conjugate_domain(self.h, here.grad_y(y)))
-            return float((violations[faint] / sizes[faint]).max())
-        return 0.0
+        violations = np.abs(beyond_conjugate_domain(self.h, here.grad_y(y)))
+        return float((violations[faint] / sizes[faint]).max())
 
     @cached_property
     def _slope_sizes(self) -> Vector:
@@ -183,7 +179,7 @@ class Problem(SaddleProblem):
         rng = np.random.default_rng(0)
         sizes = np.zeros(len(self._y0))
         for _ in range(_PROBES):
-            with suppress(*_FORMULA_ERRORS), np.errstate(all="ignore"):
+            with suppress(*FORMULA_ERRORS), np.errstate(all="ignore"):
                 x = self.f.project(self._x0 + rng.standard_normal(len(self._x0)))
                 y = self.h.project(self._y0 + rng.standard_normal(len(self._y0)))
                 sizes = np.fmax(sizes, np.abs(self.gradients.in_y(x, y)))

@@ -1,10 +1,11 @@
 """Examine rays: those that a method hands over, and those that the drift of its iterates suggests."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from saddlebench.errors import InputError
+from saddlebench.errors import FORMULA_ERRORS, InputError
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.terms import Box
 from saddlebench.problems.base import SaddleProblem
@@ -125,15 +126,16 @@ def _infeasible(
     """Only a proof that some violation exceeds `beyond` counts."""
     if not (np.isfinite(x).all() and np.isfinite(rough).all() and rough.any()):
         return None
-    for point, ray in polished_dual_rays(problem, x, _normalised(rough)):
-        violation = proven_violation(problem, point, ray)
-        if violation > beyond:
-            message = (
-                f"The problem is infeasible: a weighted sum of {np.count_nonzero(ray):,} of its constraints "
-                f"shows that every point within the bounds violates one by at least {violation:.2g}. "
-                f"This certificate came from {finder}, and passed our own check."
-            )
-            return Certificate(Status.INFEASIBLE, _normalised(ray), point, message)
+    with suppress(*FORMULA_ERRORS):  # polishing moves the point
+        for point, ray in polished_dual_rays(problem, x, _normalised(rough)):
+            violation = proven_violation(problem, point, ray)
+            if violation > beyond:
+                message = (
+                    f"The problem is infeasible: a weighted sum of {np.count_nonzero(ray):,} of its constraints "
+                    f"shows that every point within the bounds violates one by at least {violation:.2g}. "
+                    f"This certificate came from {finder}, and passed our own check."
+                )
+                return Certificate(Status.INFEASIBLE, _normalised(ray), point, message)
     return None
 
 

@@ -23,6 +23,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from saddlebench.errors import FORMULA_ERRORS
 from saddlebench.numerics.arrays import Matrix, Vector
 from saddlebench.numerics.terms import L1, Box, Free, SquaredNorm, Term
 from saddlebench.problems.cone_program import ConeProgram
@@ -58,9 +59,11 @@ class Tangent:
         At the bottom of a curved psi the slope's terms may all vanish. This then gives it a scale.
         """
         downhill = np.where(self.exact_slope > 0, -1.0, 1.0) * np.maximum(np.abs(self.x), 1.0)
-        change = np.abs(
-            self.y @ self.problem.jacobian(self.domain.project(self.x + downhill)) - self.exact_slope
-        )
+        try:
+            jacobian_there = self.problem.jacobian(self.domain.project(self.x + downhill))
+        except FORMULA_ERRORS:
+            return np.zeros(len(self.x))
+        change = np.abs(self.y @ jacobian_there - self.exact_slope)
         return np.where(np.isfinite(change), change, 0.0)
 
     @cached_property
