@@ -5,6 +5,7 @@ from difflib import get_close_matches
 
 # How alike two names must be, from 0 to 1, for one to be offered for the other. This is difflib's default.
 _LEAST_SIMILARITY = 0.6
+LONGEST_QUOTE = 60  # characters of a wrong value, line or cell that a message repeats
 
 # What a user's formula may raise at a point of our choosing, where it need not be defined.
 FORMULA_ERRORS = (ArithmeticError, AssertionError, LookupError, ValueError)

@@ -10,7 +10,7 @@ import psutil
 
 from saddlebench.errors import InputError
 
-_GB = 1e9  # bytes
+GB = 1e9  # bytes
 _THIS_PROCESS = Path("/proc/self")
 
 
@@ -32,7 +32,7 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
     size, origin = _tightest_limit()
     if needed > size:
         raise InputError(
-            f"{what} would need about {needed / _GB:,.1f} GB, but {origin} {size / _GB:.1f} GB; {remedy}"
+            f"{what} would need about {needed / GB:,.1f} GB, but {origin} {size / GB:.1f} GB; {remedy}"
         )
 
 

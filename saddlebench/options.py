@@ -8,12 +8,11 @@ from typing import Annotated, Any, Literal, TypeAlias, TypeVar, Union, get_args,
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, create_model
 from pydantic_core import ErrorDetails
 
-from saddlebench.errors import InputError, unknown
+from saddlebench.errors import LONGEST_QUOTE, InputError, unknown
 
 Place = tuple[str | int, ...]  # the keys and list positions that lead to a value, such as ("solvers", 0)
 TypeHint: TypeAlias = Any  # such as `int | None` or `list[str]`; Python has no type for these
 
-_LONGEST_QUOTE = 60  # characters of a wrong value that a message repeats
 _TYPE_WORDS = {bool: "true | false", int: "integer", float: "number", str: "text", Any: "any"}
 
 
@@ -185,4 +184,4 @@ def _reason(fault: ErrorDetails, annotation: TypeHint, siblings: list[str]) -> s
             expectation = "expected `key: value` pairs"
         case _:
             expectation = fault["msg"].replace("Input should", "must")
-    return f"{expectation}, not {repr(fault['input'])[:_LONGEST_QUOTE]}"
+    return f"{expectation}, not {repr(fault['input'])[:LONGEST_QUOTE]}"

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from saddlebench.data.dataset import Dataset
-from saddlebench.data.wording import LONGEST_QUOTE
-from saddlebench.errors import InputError
+from saddlebench.errors import LONGEST_QUOTE, InputError
 from saddlebench.files import DOS_END_OF_FILE, ENCODING_SAMPLE, decode
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.jit import compiled

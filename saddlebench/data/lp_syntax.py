@@ -9,8 +9,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from saddlebench.data.wording import LONGEST_QUOTE
-from saddlebench.errors import InputError
+from saddlebench.errors import LONGEST_QUOTE, InputError
 
 _SAMPLE = 20_000  # characters searched for the first keyword, which may follow long comments
 

@@ -11,8 +11,8 @@ from saddlebench.data.program import (
     symmetric_matrix,
     with_infinities,
 )
-from saddlebench.data.wording import LONGEST_QUOTE, listing
-from saddlebench.errors import unknown
+from saddlebench.data.wording import listing
+from saddlebench.errors import LONGEST_QUOTE, unknown
 from saddlebench.numerics.arrays import Vector
 
 _ONE_TRIANGLE_SECTIONS = ("QUADOBJ", "QSECTION")

@@ -19,8 +19,7 @@ from saddlebench.data.program import (
     symmetric_matrix,
     with_infinities,
 )
-from saddlebench.data.wording import LONGEST_QUOTE
-from saddlebench.errors import InputError
+from saddlebench.errors import LONGEST_QUOTE, InputError
 from saddlebench.numerics.arrays import Vector
 
 MAX_SIZE = 10_000_000  # variables or constraints; one line of a file could otherwise ask for all the memory

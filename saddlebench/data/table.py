@@ -12,8 +12,8 @@ from saddlebench.data.cells import MISSING, Cells
 from saddlebench.data.dataset import Dataset, find_column
 from saddlebench.data.notation import guess_decimal_mark, parse_cell
 from saddlebench.data.reading import Reading, target_column
-from saddlebench.data.wording import LONGEST_QUOTE, listing
-from saddlebench.errors import InputError
+from saddlebench.data.wording import listing
+from saddlebench.errors import LONGEST_QUOTE, InputError
 from saddlebench.numerics.arrays import Vector
 
 MAX_CATEGORIES = 1000  # each becomes a dense column, so a column of ids must not pass for categories

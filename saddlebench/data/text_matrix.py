@@ -7,8 +7,7 @@ import csv
 import re
 
 from saddlebench.data.formats import refuse_known_formats
-from saddlebench.data.wording import LONGEST_QUOTE
-from saddlebench.errors import InputError
+from saddlebench.errors import LONGEST_QUOTE, InputError
 from saddlebench.files import decode
 
 _COMMENT = re.compile(r"#(?!N/A|[A-Z][A-Z/0]*[!?]).*")  # but not a spreadsheet's error, such as #DIV/0!

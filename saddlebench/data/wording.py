@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from itertools import islice
 
-LONGEST_QUOTE = 60  # characters of a wrong line or cell that a message repeats
 _SHOWN = 8  # a note lists this many things at most
 
 

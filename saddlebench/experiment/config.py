@@ -14,7 +14,7 @@ from saddlebench.experiment.outputs import Figure, Map, Table, Text
 from saddlebench.files import bundled
 from saddlebench.options import Count, OptionError, Options, Whole, validate
 from saddlebench.solvers.registry import OUTSIDE_SOLVERS
-from saddlebench.solvers.result import Record, Stop
+from saddlebench.solvers.result import DEFAULT_TOLERANCE, Record, Stop
 
 
 def _solver_entries(value: object) -> list[object]:
@@ -53,7 +53,7 @@ class Config(Options):
     replications: Count = 1
     tuning_replications: Whole = 0  # others than the scored ones, on which `best_of` chooses
     seed: Whole = 0
-    stop: Stop = Stop(tolerance=1e-6)
+    stop: Stop = Stop(tolerance=DEFAULT_TOLERANCE)
     record: Record = Record()
     measures: dict[Text, str] = Field(default_factory=dict)  # the user's own, as name: file.py:function
     threads: Count = 1

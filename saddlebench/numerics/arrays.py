@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-from saddlebench.errors import InputError
+from saddlebench.errors import LONGEST_QUOTE, InputError
 
 Vector = NDArray[np.float64]  # of any number of dimensions
 Indices = NDArray[np.integer]
 Matrix = Any  # a dense or a SciPy sparse array; SciPy ships no types for the latter
 
 _NOT_REAL = {"c": "complex numbers", "M": "dates", "m": "durations", "V": "records"}  # by dtype.kind
-_LONGEST_QUOTE = 60  # characters of a wrong value that a message repeats
 
 
 def real_array(name: str, values: object) -> Vector:
@@ -53,7 +52,7 @@ def _first_fault(given: NDArray) -> str | None:
         try:
             float(entry)
         except (TypeError, ValueError, OverflowError):
-            shown = repr(str(entry)[:_LONGEST_QUOTE])
+            shown = repr(str(entry)[:LONGEST_QUOTE])
             return f"the entry {list(where)} is {shown}" if where else f"it is {shown}"
     return None
 
@@ -64,7 +63,7 @@ def real_number(name: str, value: object) -> float:
         array = real_array(name, value)
         if array.size == 1 and value is not None:
             return array.item()
-    raise InputError(f"{name} must be a number, not {repr(value)[:_LONGEST_QUOTE]}")
+    raise InputError(f"{name} must be a number, not {repr(value)[:LONGEST_QUOTE]}")
 
 
 def dense(matrix: Matrix) -> Vector:

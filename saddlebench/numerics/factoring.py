@@ -25,6 +25,9 @@ _ROUNDING_RESIDUAL = 1e-14  # relative; refinement stops here, near the limit of
 
 _DENSE_COPIES = 5  # allowed for the matrix, its blocks, its factors and temporaries
 _BYTES_PER_FACTOR_ENTRY = 100  # of the machine's memory; an entry itself takes 16, and the rest is margin
+# A column is nearly full beyond this many entries, and this many times the root of the matrix's order.
+_LEAST_CROWDED = 16
+_CROWDED_PER_ROOT = 3
 
 
 class _Solution(NamedTuple):
@@ -166,7 +169,7 @@ def factoring_flops(pattern: Matrix) -> float:
 def _minimum_degree_order(graph: sparse.csc_array) -> Indices:
     """Return an order of the rows and columns that keeps the factor sparse."""
     # Nearly full columns make the ordering slow, so they are set aside and go last, as in AMD.
-    crowded = np.diff(graph.indptr) > max(16, 3 * np.sqrt(graph.shape[0]))
+    crowded = np.diff(graph.indptr) > max(_LEAST_CROWDED, _CROWDED_PER_ROOT * np.sqrt(graph.shape[0]))
     order = np.flatnonzero(~crowded)
     if len(order):
         # SuperLU gives its ordering only with a factorisation. So ask for an incomplete one that drops

@@ -7,13 +7,13 @@ import numpy as np
 from saddlebench.experiment.distinct import distinct
 from saddlebench.experiment.tuning import has_objective_caveat
 from saddlebench.report.study import Run, Study
+from saddlebench.solvers.result import DEFAULT_TOLERANCE
 
 # Added to each cost in a geometric mean, so that differences well below the shift count for little.
 DEFAULT_SHIFTS = {"seconds": 0.01, "oracle_calls": 10.0}
-_FALLBACK_TARGET = 1e-6  # for a config that stops only at its limits; the same as its default tolerance
 # Costs are raised to these, because zero has no logarithm and divides nothing.
 _LEAST_IN_LOGARITHM = 1e-300
-_LEAST_IN_RATIO = 1e-9
+LEAST_IN_RATIO = 1e-9
 _PROFILE_OVERHANG = 1.5  # a profile runs on past its last step by this factor, so that the step can be seen
 
 
@@ -57,9 +57,9 @@ def _met_the_papers_rule(run: Run, target: float) -> bool:
 
 
 def default_target(study: Study) -> float:
-    """The accuracy at which the config stops its runs."""
+    """The accuracy at which the config stops its runs, or the default one if it stops only at its limits."""
     stop = study.config["stop"]
-    return float(stop["reference_error"] or stop["tolerance"] or _FALLBACK_TARGET)
+    return float(stop["reference_error"] or stop["tolerance"] or DEFAULT_TOLERANCE)
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class Race:
 
         shares[s, i] is the share of problems that solver s solves within factors[i] times the best cost.
         """
-        costs = np.maximum(self.costs, _LEAST_IN_RATIO)
+        costs = np.maximum(self.costs, LEAST_IN_RATIO)
         with np.errstate(invalid="ignore"):
             ratios = costs / costs.min(axis=0)
         ratios[np.isnan(ratios)] = np.inf  # inf / inf, on a problem that no solver solved

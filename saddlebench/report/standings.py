@@ -10,14 +10,13 @@ import pandas as pd
 from saddlebench.report.caveats import caveats
 from saddlebench.report.labels import instance_title
 from saddlebench.report.measures import show
-from saddlebench.report.race import cost_to, default_target
+from saddlebench.report.race import LEAST_IN_RATIO, cost_to, default_target
 from saddlebench.report.sheet import Sheet, markdown_text
 from saddlebench.report.study import Run, Study
 
 # The figure of the best shows this many by rank, and this many by calls, which lets a specialist in.
 _LEADERS_BY_RANK = 4
 _LEADERS_BY_CALLS = 2
-_LEAST_COST = 1e-9  # stands for zero, which divides nothing
 
 
 @dataclass(frozen=True)
@@ -72,12 +71,12 @@ def _ratios(runs: dict[str, list[Run]], target: float, cost: str, limit: float |
     }
     most: dict[object, float] = {}
     for (_, problem), run in spent.items():
-        most[problem] = np.fmax(most.get(problem, _LEAST_COST), run.row[cost])
+        most[problem] = np.fmax(most.get(problem, LEAST_IN_RATIO), run.row[cost])
     charged = {}
     least: dict[object, float] = {}
     for (solver, problem), run in spent.items():
         needed = cost_to(run, target, cost)
-        charged[solver, problem] = max(needed if needed < np.inf else limit or most[problem], _LEAST_COST)
+        charged[solver, problem] = max(needed if needed < np.inf else limit or most[problem], LEAST_IN_RATIO)
         least[problem] = min(least.get(problem, np.inf), charged[solver, problem])
     ratios: dict[str, list[float]] = {solver: [] for solver in runs}
     for (solver, problem), value in charged.items():

@@ -5,6 +5,9 @@ from typing import Protocol
 
 from saddlebench.numerics.arrays import Indices, Vector
 
+# Costs are counted in the operations that a matrix product does in the same time. Reading is slower than those.
+READ_FLOPS = 12  # for an entry of a dense matrix
+
 
 class ComputedStack(Protocol):
     """Matrices A_l whose entries are computed when they are asked for. Where x is sparse, most never are.

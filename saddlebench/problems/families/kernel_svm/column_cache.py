@@ -4,7 +4,8 @@ import numpy as np
 
 from saddlebench.numerics.arrays import Indices, Vector
 from saddlebench.numerics.jit import compiled
-from saddlebench.problems.families.kernel_svm.products import READ_FLOPS, Pause, TiledProduct, no_pause, tiles
+from saddlebench.problems.families.kernel_svm.products import Pause, TiledProduct, no_pause, tiles
+from saddlebench.problems.forms.svm_dual import READ_FLOPS
 
 _ABSENT = -1
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from saddlebench.errors import InputError
-from saddlebench.memory import physical_memory, require_memory
+from saddlebench.memory import GB, physical_memory, require_memory
 from saddlebench.numerics.arrays import Vector, finite_array
 from saddlebench.numerics.jit import compiled
 from saddlebench.numerics.spectral import require_semidefinite
@@ -15,16 +15,15 @@ from saddlebench.problems.families.kernel_svm.computed import ComputedHessians
 from saddlebench.problems.families.kernel_svm.kernels import Kernel, Points
 from saddlebench.problems.families.kernel_svm.model import Embedding
 from saddlebench.problems.families.kernel_svm.products import (
-    READ_FLOPS,
     FactoredProduct,
     Pause,
     Product,
     TiledProduct,
     no_pause,
 )
+from saddlebench.problems.forms.svm_dual import READ_FLOPS
 
 DEFAULT_MEMORY = 1.0  # gigabytes
-_GB = 1e9  # bytes
 _MOST_MEMORY_SHARE = 0.5  # of what the process may use; a larger budget is cut to this
 
 # With fewer rows a product with the stack is so quick that finding low rank or sparsity would not pay.
@@ -171,7 +170,7 @@ def _stack_bytes(kernel_count: int, n: int) -> float:
 
 def budget_in_bytes(memory: float) -> float:
     """The budget for kernel values, given the user's in gigabytes."""
-    return min(memory * _GB, _MOST_MEMORY_SHARE * physical_memory())
+    return min(memory * GB, _MOST_MEMORY_SHARE * physical_memory())
 
 
 def bytes_needed(kernel_count: int, shape: tuple[int, int], memory: float) -> float:

@@ -13,9 +13,7 @@ Pause = Callable[[], None]  # called between the pieces of long work, which it m
 
 _TILE = 256  # rows and columns that are computed at once, so that they stay in the processor's cache
 
-# Costs are counted in the operations that a matrix product does in the same time. Reading is slower than those.
-READ_FLOPS = 12  # for an entry of a dense matrix
-_SPARSE_FLOPS = 40  # for a stored entry of a sparse one
+_SPARSE_FLOPS = 40  # the cost of reading a stored entry of a sparse matrix, in the unit of READ_FLOPS
 _SPARSE_BYTES = 32  # for the same, while the matrix is put together
 _SAMPLED_ROWS = 64  # that tell whether a kernel is sparse
 

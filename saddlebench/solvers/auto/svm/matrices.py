@@ -11,13 +11,11 @@ from saddlebench.numerics.arrays import Indices, Vector
 from saddlebench.numerics.pairs import signed_submatrix
 from saddlebench.problems.base import SaddleProblem
 from saddlebench.problems.forms.quadratics import StackEvaluation, WeightedForms
-from saddlebench.problems.forms.svm_dual import SvmDual
+from saddlebench.problems.forms.svm_dual import READ_FLOPS, SvmDual
 
 # Entries are computed until that has cost this share of computing them all, which is then done.
 # A larger share spares more problems the stack, and wastes more on those that need it after all.
 _COMPUTING_SHARE = 0.4
-# A matrix product does about so many operations in the time that it takes to read an entry of the stack.
-_READ_FLOPS = 12
 
 
 class SvmMatrices:
@@ -41,7 +39,7 @@ class SvmMatrices:
     def evaluate(self, x: Vector) -> StackEvaluation:
         if not x.any():
             return WeightedForms(x, np.zeros((self.count, self.n)), self.form.linear)
-        packed_flops = _READ_FLOPS * self.n**2 / 2
+        packed_flops = READ_FLOPS * self.n**2 / 2
         if self._computed and self._affords(self._computed.product_flops(x), packed_flops):
             products = self._computed.products(x)
             self.has_updated |= self._computed.is_update
