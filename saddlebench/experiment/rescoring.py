@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from saddlebench.problems.measures import objective_error
+
 # Beside `rel_error`, these depend on the reference's point or value, and cannot be worked out again.
 # They are listed by name, since a user's own `test_error` knows nothing of the reference.
 _VOID_COLUMNS = (
@@ -49,7 +51,5 @@ def _against(values: dict[str, Any], best: float) -> dict[str, Any]:
     objective = math.nan if values["objective"] is None else values["objective"]
     void = [name for name in values if name in _VOID_COLUMNS]
     return (
-        values
-        | dict.fromkeys(void, objective * math.nan)
-        | {"rel_error": abs(objective - best) / max(1.0, abs(best))}
+        values | dict.fromkeys(void, objective * math.nan) | {"rel_error": objective_error(objective, best)}
     )

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, ClassVar, Protocol, Self
 
 import numpy as np
@@ -22,6 +22,7 @@ from saddlebench.problems.forms.smooth_program import SmoothProgram
 from saddlebench.problems.forms.smooth_split import SmoothSplit
 from saddlebench.problems.forms.sparse_program import SparseProgram
 from saddlebench.problems.forms.svm_dual import SvmDual
+from saddlebench.problems.measures import objective_error, relative_distance, relative_error
 from saddlebench.problems.meter import Meter
 from saddlebench.problems.printing import term_in_words
 from saddlebench.problems.traits import Lacking, Trait
@@ -54,6 +55,10 @@ class Reference:
     accuracy: float
     solver: str
     note: str
+
+    def noting(self, remark: str) -> Self:
+        """The same reference, with this remark before those that it has."""
+        return replace(self, note="; ".join(filter(None, [remark, self.note])))
 
 
 class Model(Protocol):
@@ -216,7 +221,7 @@ class SaddleProblem(Printable, ABC):
             "gradient_norm": self.gradient_norm(here, y),
         }
         if reference:
-            row["rel_error"] = abs(objective - reference.objective) / max(1.0, abs(reference.objective))
+            row["rel_error"] = objective_error(objective, reference.objective)
             row["lagrangian_error"] = relative_error(self.lagrangian(here, y), reference.objective)
             row["solution_error"] = relative_distance(here.x, reference.x)
         return row
@@ -249,13 +254,3 @@ class SaddleProblem(Printable, ABC):
         """What is too long for one line. The structure decides which methods fit."""
         structure = "; ".join(trait.in_words() for trait in self.traits)
         return {"structure": structure, "notes": " ".join(self.notes)}
-
-
-def relative_error(value: float, best: float) -> float:
-    """As the papers define it: over |best|, or absolute where that is zero."""
-    return abs(value - best) / (abs(best) or 1.0)
-
-
-def relative_distance(point: Vector, best: Vector) -> float:
-    """The same for points, in the Euclidean norm."""
-    return float(np.linalg.norm(point - best) / (np.linalg.norm(best) or 1.0))

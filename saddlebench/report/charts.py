@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from saddlebench.problems.measures import decays
 from saddlebench.report.curves import ZERO_LABELS, on_log_axis, progress
 from saddlebench.report.labels import instance_title
-from saddlebench.report.measures import decays, title
+from saddlebench.report.measures import title
 from saddlebench.report.race import Race
 from saddlebench.report.study import Run, Study
 from saddlebench.report.style import styles

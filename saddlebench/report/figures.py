@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from saddlebench.errors import InputError, unknown
 from saddlebench.experiment.outputs import Figure
+from saddlebench.problems.measures import decays
 from saddlebench.report.canvas import (
     add_legend,
     add_lines,
@@ -20,7 +21,7 @@ from saddlebench.report.canvas import (
 )
 from saddlebench.report.curves import progress, sweep
 from saddlebench.report.labels import instance_title, key_title
-from saddlebench.report.measures import decays, title
+from saddlebench.report.measures import title
 from saddlebench.report.panel import Panel
 from saddlebench.report.race import Race
 from saddlebench.report.study import Study

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from saddlebench.problems.measures import decays
+
 TITLES = {
     "iterations": "iterations",
     "oracle_calls": "oracle calls",
@@ -37,15 +39,6 @@ def short_titles(measures: Sequence[str]) -> dict[str, str]:
     if len(errors) == 1:
         headings[errors[0]] = "Rel. error"
     return headings
-
-
-def decays(measure: str) -> bool:
-    """Whether the measure tends to zero, and so belongs on a log axis."""
-    return measure.endswith(("_error", "gap", "violation")) or measure in (
-        "residual",
-        "infeasibility",
-        "gradient_norm",
-    )
 
 
 def floor(measure: str, accuracy: float) -> float:

@@ -12,8 +12,9 @@ from saddlebench.errors import InputError
 from saddlebench.experiment.claims import Claim
 from saddlebench.experiment.outputs import Table
 from saddlebench.files import slug
+from saddlebench.problems.measures import decays
 from saddlebench.report.canvas import add_legend, literal, log_ticks, new_canvas, print_look, save
-from saddlebench.report.measures import decays, title
+from saddlebench.report.measures import title
 from saddlebench.report.quantities import NotRun, average, samples
 from saddlebench.report.study import Study
 from saddlebench.report.style import styles

@@ -7,10 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from saddlebench.errors import InputError, unknown
-
-# These measures shrink to zero by orders of magnitude, as do those whose names have one of the endings.
-_VANISHING = ("residual", "infeasibility", "gradient_norm", "bound")
-_VANISHING_ENDINGS = ("error", "gap", "violation")
+from saddlebench.problems.measures import decays
 
 
 def plot_trace(
@@ -28,7 +25,7 @@ def plot_trace(
     marks = {} if "marker" in style else {"marker": "o", "markevery": last_finite}
     ax.plot(across, values, label=label, **(marks | style))
 
-    vanishes = measure in _VANISHING or measure.endswith(_VANISHING_ENDINGS)
+    vanishes = decays(measure) or measure == "bound"
     if vanishes and (values > 0).any():
         ax.set_yscale("log")  # an exact zero runs off the bottom
     if axis != "seconds" and ax.get_xscale() == "linear":

@@ -9,6 +9,7 @@ from saddlebench.numerics import threads
 from saddlebench.numerics.arrays import Vector
 from saddlebench.options import validate
 from saddlebench.problems.base import LEAST_ACCURACY, Reference, SaddleProblem
+from saddlebench.problems.measures import objective_error
 from saddlebench.problems.traits import Trait
 from saddlebench.solvers import reference_cache
 from saddlebench.solvers.auto.choice import auto
@@ -53,7 +54,7 @@ def find_reference(problem: SaddleProblem, choice: str = "auto") -> Reference:
         try:
             exact = _exact_reference(problem)
         except ConicFailure as failure:
-            return _with_note(_cached_or_solved(problem, solvers), str(failure))
+            return _cached_or_solved(problem, solvers).noting(str(failure))
         return _cross_checked(problem, exact, solvers) if exact else _cached_or_solved(problem, solvers)
 
 
@@ -74,18 +75,18 @@ def _cross_checked(problem: SaddleProblem, exact: Reference, solvers: tuple[str,
     """
     is_cheap = len(exact.x) <= _CROSS_CHECK_VARIABLES and problem.conic_entries() <= _CROSS_CHECK_ENTRIES
     if Trait.CONIC_FORM not in problem.traits or not is_cheap:
-        return _with_note(exact, "checked only by our own residual")
+        return exact.noting("checked only by our own residual")
     try:
         witness = _conic_reference(problem, _CROSS_CHECKER)
     except (ConicFailure, Unavailable) as failure:
-        return _with_note(exact, f"checked only by our own residual, as {failure}")
+        return exact.noting(f"checked only by our own residual, as {failure}")
     title = CATALOGUE[_CROSS_CHECKER].title
     distance = _distance(witness, exact)
     if not _beats(problem, witness, exact):
         verdict = (
             "confirmed by" if distance <= ACCEPTABLE else f"not confirmed, as it lies {distance:.0e} from"
         )
-        return _with_note(exact, f"{verdict} {title}")
+        return exact.noting(f"{verdict} {title}")
 
     refuted = f"the closed form was set aside, as {title} found a point that is better by {distance:.0e}"
     try:
@@ -94,7 +95,7 @@ def _cross_checked(problem: SaddleProblem, exact: Reference, solvers: tuple[str,
         raise ConicFailure(f"{failure}; {refuted}") from None
     if _beats(problem, witness, other):
         raise ConicFailure(f"no reference: {refuted}, and our residual accepts no point that is as good")
-    return _with_note(other, refuted)
+    return other.noting(refuted)
 
 
 def _beats(problem: SaddleProblem, witness: Reference, reference: Reference) -> bool:
@@ -108,11 +109,7 @@ def _beats(problem: SaddleProblem, witness: Reference, reference: Reference) -> 
 
 def _distance(witness: Reference, reference: Reference) -> float:
     """Between their objectives, on the scale of a reference's accuracy."""
-    return abs(witness.objective - reference.objective) / max(1.0, abs(reference.objective))
-
-
-def _with_note(reference: Reference, note: str) -> Reference:
-    return replace(reference, note="; ".join(filter(None, [note, reference.note])))
+    return objective_error(witness.objective, reference.objective)
 
 
 def _cached_or_solved(problem: SaddleProblem, solvers: tuple[str, ...]) -> Reference:

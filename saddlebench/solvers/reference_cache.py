@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from saddlebench.files import cache_folder, write_atomically
 from saddlebench.numerics.arrays import digest
 from saddlebench.problems.base import Reference, SaddleProblem
+from saddlebench.problems.measures import objective_error
 from saddlebench.provenance import own_code_version
 
 # Another processor rounds differently, so the check on loading allows this much.
@@ -48,8 +49,7 @@ def store(path: Path, problem: SaddleProblem, reference: Reference) -> Reference
     try:
         write_atomically(path, content.getvalue())
     except OSError:
-        notes = filter(None, [reference.note, "not cached, as the cache folder is not writable"])
-        return replace(reference, note="; ".join(notes))
+        return reference.noting("not cached, as the cache folder is not writable")
     return reference
 
 
@@ -59,11 +59,7 @@ def _still_holds(problem: SaddleProblem, reference: Reference, stored_residual: 
     if (np.shape(reference.x), np.shape(reference.y)) != (x.shape, y.shape):
         return False
     here = problem.at(reference.x)
-    change = abs(problem.objective(here, reference.y) - reference.objective) / max(
-        1.0, abs(reference.objective)
-    )
+    change = objective_error(problem.objective(here, reference.y), reference.objective)
     same_objective = change <= reference.accuracy + _ROUNDING
-    return (
-        same_objective
-        and problem.residual(here, reference.y) <= _RESIDUAL_GROWTH * stored_residual + _ROUNDING
-    )
+    same_residual = problem.residual(here, reference.y) <= _RESIDUAL_GROWTH * stored_residual + _ROUNDING
+    return same_objective and same_residual

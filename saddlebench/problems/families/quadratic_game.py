@@ -10,12 +10,13 @@ from saddlebench.memory import require_memory
 from saddlebench.numerics.arrays import Vector, digest
 from saddlebench.numerics.terms import Free, strengthened
 from saddlebench.options import Count, NonNegative, Positive
-from saddlebench.problems.base import Reference, relative_distance
+from saddlebench.problems.base import Reference
 from saddlebench.problems.bilinear import BILINEAR, BilinearProblem
 from saddlebench.problems.evaluation import Evaluation
 from saddlebench.problems.family import family
 from saddlebench.problems.forms.bilinear import BilinearCoupling, SmoothPart
 from saddlebench.problems.forms.conic_terms import Statement
+from saddlebench.problems.measures import relative_distance
 from saddlebench.problems.traits import Trait, only_if
 
 if TYPE_CHECKING:

@@ -25,13 +25,14 @@ from saddlebench.numerics.arrays import Matrix, Vector, dense, digest
 from saddlebench.numerics.symmetric import SymmetricStack
 from saddlebench.numerics.terms import Free, Simplex
 from saddlebench.options import Fraction, OpenFraction, Options, validate
-from saddlebench.problems.base import Reference, SaddleProblem, relative_error
+from saddlebench.problems.base import Reference, SaddleProblem
 from saddlebench.problems.evaluation import Evaluation
 from saddlebench.problems.families.fair_regression.blocks import decompose
 from saddlebench.problems.families.fair_regression.orthonormal import OrthonormalProgram
 from saddlebench.problems.families.linear_fit import HeldOut, LinearFit
 from saddlebench.problems.forms.conic import ConicForm
 from saddlebench.problems.forms.quadratics import Quadratics, WeightedForms
+from saddlebench.problems.measures import relative_error
 from saddlebench.problems.traits import Trait
 
 if TYPE_CHECKING:
