@@ -32,6 +32,11 @@ Count = Annotated[int, Field(ge=1), _NOT_BOOL]
 Whole = Annotated[int, Field(ge=0), _NOT_BOOL]
 
 
+def listed(value: object) -> object:
+    """A validator that lets a single value stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
 class Options(BaseModel):
     """A group of keys that refuses unknown ones."""
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, StrictInt, StrictStr, field_validator
 
-from saddlebench.options import Count, Options
+from saddlebench.options import Count, Options, listed
 
 Column = StrictInt | StrictStr  # a position from 0, or a name
 
@@ -13,12 +13,7 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 _NEVER_DELIMITERS = '"\r\n'
 
 
-def _listed(value: object) -> object:
-    """Let a single value stand for a list of one."""
-    return value if isinstance(value, list | tuple) else [value]
-
-
-Columns = Annotated[tuple[Column, ...], BeforeValidator(_listed)]
+Columns = Annotated[tuple[Column, ...], BeforeValidator(listed)]
 
 
 class Reading(Options):
@@ -28,7 +23,7 @@ class Reading(Options):
     ignore: Columns = ()
     categorical: Columns = ()  # each becomes one 0/1 column per value
     missing: Literal["error", "drop", "mean"] = "error"  # infinities count as missing
-    missing_values: Annotated[tuple[StrictStr | float, ...], BeforeValidator(_listed)] | None = None
+    missing_values: Annotated[tuple[StrictStr | float, ...], BeforeValidator(listed)] | None = None
     sheet: StrictInt | StrictStr | None = None  # a position from 0, or a name
     header: bool | None = None
     delimiter: str | None = None

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from saddlebench.options import Count, Options
+from saddlebench.options import Count, Options, listed
 
 
 def _as_text(value: object) -> object:
@@ -12,12 +12,8 @@ def _as_text(value: object) -> object:
     return str(value) if isinstance(value, int | float) else value
 
 
-def _as_list(value: object) -> list[object]:
-    return value if isinstance(value, list) else [value]
-
-
 Text = Annotated[str, BeforeValidator(_as_text)]
-Names = Annotated[list[Text], BeforeValidator(_as_list)]  # one name needs no brackets
+Names = Annotated[list[Text], BeforeValidator(listed)]  # one name needs no brackets
 
 
 class Figure(Options):

@@ -66,6 +66,22 @@ def real_number(name: str, value: object) -> float:
     raise InputError(f"{name} must be a number, not {repr(value)[:LONGEST_QUOTE]}")
 
 
+def non_negative_number(name: str, value: object) -> float:
+    """As `real_number`, for one that must be finite and not negative."""
+    number = real_number(name, value)
+    if not 0 <= number < np.inf:
+        raise InputError(f"{name} must be finite and not negative, not {number}")
+    return number
+
+
+def positive_number(name: str, value: object) -> float:
+    """As `real_number`, for one that must be finite and positive."""
+    number = real_number(name, value)
+    if not 0 < number < np.inf:
+        raise InputError(f"{name} must be finite and positive, not {number}")
+    return number
+
+
 def dense(matrix: Matrix) -> Vector:
     """Return a sparse matrix as a NumPy array, and a dense one as it is."""
     return matrix.toarray() if sparse.issparse(matrix) else matrix

@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from saddlebench.errors import InputError, check_function
-from saddlebench.numerics.arrays import Vector, finite_array, real_number
+from saddlebench.numerics.arrays import Vector, finite_array, non_negative_number, real_number
 from saddlebench.numerics.terms import SquaredNorm, Step, Term
 from saddlebench.problems.loop_guard import EndlessLoop, without_endless_loops
 
@@ -74,9 +74,7 @@ class UserTerm(Term):
             check_function("value", value, "u -> float")
         if conjugate is not None:
             check_function("conjugate", conjugate, "v -> float")
-        self.modulus = real_number("modulus", modulus)
-        if not 0 <= self.modulus < np.inf:
-            raise InputError(f"modulus must be finite and not negative, not {self.modulus}")
+        self.modulus = non_negative_number("modulus", modulus)
         if not isinstance(is_set, bool | np.bool_):
             raise InputError(f"is_set must be True or False, not {is_set!r}")
         if is_set and (value is not None or self.modulus):

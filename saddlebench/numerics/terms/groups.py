@@ -3,7 +3,7 @@
 import numpy as np
 
 from saddlebench.errors import InputError
-from saddlebench.numerics.arrays import Vector, real_number
+from saddlebench.numerics.arrays import Vector, non_negative_number, positive_number
 from saddlebench.numerics.terms.base import Step, Term, factor_into_ball
 
 
@@ -70,10 +70,7 @@ class GroupNorm(Term):
     """
 
     def __init__(self, weight: float = 1.0, *, size: int, stacked: bool = False) -> None:
-        weight = real_number("weight", weight)
-        if not 0 <= weight < np.inf:
-            raise InputError(f"the weight of a group norm must be finite and not negative, not {weight}")
-        self.weight = weight
+        self.weight = non_negative_number("the weight of a group norm", weight)
         self.grouping = Grouping(size, stacked)
 
     def prox(self, v: Vector, step: Step) -> Vector:
@@ -125,10 +122,7 @@ class GroupBall(Term):
     """
 
     def __init__(self, radius: float = 1.0, *, size: int, stacked: bool = False) -> None:
-        radius = real_number("radius", radius)
-        if not 0 < radius < np.inf:
-            raise InputError(f"the radius of a group ball must be finite and positive, not {radius}")
-        self.radius = radius
+        self.radius = positive_number("the radius of a group ball", radius)
         self.grouping = Grouping(size, stacked)
 
     def prox(self, v: Vector, step: Step) -> Vector:

@@ -4,7 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from saddlebench.errors import InputError
-from saddlebench.numerics.arrays import Vector, finite_array, real_array, real_number
+from saddlebench.numerics.arrays import (
+    Vector,
+    finite_array,
+    non_negative_number,
+    positive_number,
+    real_array,
+)
 from saddlebench.numerics.terms.base import Free, Step, Term, factor_into_ball
 from saddlebench.numerics.terms.sets import Box
 
@@ -38,10 +44,7 @@ class L1(Term):
     separable = True
 
     def __init__(self, weight: float = 1.0) -> None:
-        weight = real_number("weight", weight)
-        if not 0 <= weight < np.inf:
-            raise InputError(f"the weight of an l1 penalty must be finite and not negative, not {weight}")
-        self.weight = weight
+        self.weight = non_negative_number("the weight of an l1 penalty", weight)
 
     def prox(self, v: Vector, step: Step) -> Vector:
         return np.copysign(np.maximum(np.abs(v) - step * self.weight, 0.0), v)
@@ -96,9 +99,7 @@ class SquaredNorm(Term):
     def __init__(
         self, weight: float = 1.0, plus: Term | None = None, centre: ArrayLike | None = None
     ) -> None:
-        weight = real_number("weight", weight)
-        if not 0 < weight < np.inf:
-            raise InputError(f"the weight of a squared norm must be finite and positive, not {weight}")
+        weight = positive_number("the weight of a squared norm", weight)
         if not isinstance(plus, Term | None):
             raise InputError(f"plus must be a set or penalty such as L1(), not {plus!r}")
         self.term = plus or Free()

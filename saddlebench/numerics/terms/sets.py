@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from saddlebench.errors import InputError
-from saddlebench.numerics.arrays import Vector, real_array, real_number
+from saddlebench.numerics.arrays import Vector, positive_number, real_array, real_number
 from saddlebench.numerics.projections import project_balanced_box, project_capped_simplex, project_simplex
 from saddlebench.numerics.terms.base import Step, Term
 
@@ -167,9 +167,7 @@ class CappedSimplex(Term):
     """
 
     def __init__(self, cap: float) -> None:
-        cap = real_number("cap", cap)
-        if not 0 < cap < np.inf:
-            raise InputError(f"the cap of a simplex must be finite and positive, not {cap}")
+        cap = positive_number("the cap of a simplex", cap)
         self.cap = min(cap, 1.0)
 
     def prox(self, v: Vector, step: Step) -> Vector:

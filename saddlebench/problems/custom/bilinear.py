@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
 from saddlebench.errors import InputError, check_function
-from saddlebench.numerics.arrays import Matrix, Vector, finite_array, real_number
+from saddlebench.numerics.arrays import Matrix, Vector, finite_array, non_negative_number, real_number
 from saddlebench.numerics.operators import checked_operator, transposed
 from saddlebench.numerics.spectral import largest_eigenvalue
 from saddlebench.numerics.terms import Term
@@ -142,16 +142,9 @@ def _start(name: str, given: ArrayLike | None, length: int, term: Term) -> Vecto
     return starting_point(name, point, term)
 
 
-def _constant(name: str, given: object) -> float:
-    value = real_number(name, given)
-    if not 0 <= value < np.inf:
-        raise InputError(f"{name} must be finite and not negative, not {value}")
-    return value
-
-
 def _checked_norm(given: float, K: Matrix) -> float:
     """The stated norm, unless one step of the power method already refutes it."""
-    norm = _constant("norm", given)
+    norm = non_negative_number("norm", given)
     x = K.T @ np.random.default_rng(0).standard_normal(K.shape[0])
     stretch = np.linalg.norm(K @ x) / (np.linalg.norm(x) or 1.0)
     if stretch > _NORM_SLACK * norm:
@@ -183,7 +176,7 @@ def _smooth_part(
 
     if lipschitz is None:
         return SmoothPart(safe_gradient, lambda: _largest_curvature(safe_gradient, x0, f))
-    known = _constant("lipschitz", lipschitz)
+    known = non_negative_number("lipschitz", lipschitz)
     return SmoothPart(safe_gradient, lambda: known)
 
 

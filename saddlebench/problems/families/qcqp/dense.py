@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from saddlebench.errors import InputError
-from saddlebench.numerics.arrays import Vector, digest, finite_array, real_array, real_number
+from saddlebench.numerics.arrays import Vector, digest, finite_array, non_negative_number, real_array
 from saddlebench.numerics.cones import CappedCone, NonNegativeCone
 from saddlebench.numerics.spectral import largest_eigenvalue, require_semidefinite, semidefinite_factor
 from saddlebench.numerics.symmetric import SymmetricStack
@@ -83,9 +83,7 @@ class QCQP(Constrained):
         start: ArrayLike | None = None,
     ) -> None:
         matrices, slopes, limits = _checked(A, b, c)
-        mu = real_number("mu", mu)
-        if not 0 <= mu < np.inf:
-            raise InputError(f"mu must be finite and not negative, not {mu}")
+        mu = non_negative_number("mu", mu)
         notes = [
             note for j, matrix in enumerate(matrices) for note in require_semidefinite(f"A[{j}]", matrix)
         ]
