@@ -13,7 +13,7 @@ from saddlebench.numerics.terms import Box, Step
 from saddlebench.problems.base import Lipschitz
 from saddlebench.problems.constrained import CONSTRAINED, Constrained
 from saddlebench.problems.evaluation import Evaluation
-from saddlebench.problems.forms.bilinear import BilinearCoupling, SmoothPart
+from saddlebench.problems.forms.bilinear import BilinearCoupling
 from saddlebench.problems.forms.conic import ConicForm
 from saddlebench.problems.forms.sparse_program import SparseProgram
 from saddlebench.problems.traits import Trait
@@ -72,9 +72,7 @@ class ConeProgram(Constrained):
 
     def bilinear(self) -> BilinearCoupling:
         program = self.relaxation
-        P, q = program.P, program.q
-        objective = SmoothPart(gradient=lambda x: P @ x + q, smoothness=lambda: operator_norm(P))
-        return BilinearCoupling(K=program.A, Kt=program.At, offset=self.b, g=objective)
+        return BilinearCoupling(K=program.A, Kt=program.At, offset=self.b, g=program.smooth_objective())
 
     def cone_program(self) -> "ConeProgram":
         return self
@@ -100,9 +98,7 @@ class ConeProgram(Constrained):
 
         program = self.relaxation
         x = cp.Variable(len(program.q))
-        objective = program.q @ x
-        if program.P.nnz:
-            objective += cp.quad_form(x, cp.psd_wrap(program.P)) / 2
+        objective = program.stated_objective(x)
         groups = self._constraints(x)
 
         def read() -> tuple[Vector, Vector]:

@@ -90,7 +90,7 @@ class WeightedLogistic(SaddleProblem):
 
         It is the lesser of two: the norm with every share at its largest, and the largest trace.
         """
-        with_largest_shares = _gram_norm(self.Z, factors * self.largest_shares())
+        with_largest_shares = gram_norm(self.Z, factors * self.largest_shares())
         largest_trace = self.h.conjugate(self.W @ (factors * Rows(self.Z).squared_lengths()))
         return min(with_largest_shares, largest_trace)
 
@@ -194,14 +194,14 @@ class _SampledLosses(FiniteSum):
         squared_lengths = self._Z.squared_lengths()
         of_one = MeanLipschitz(
             xx=sqrt(N * problem.spread_bound(problem.largest_shares() * squared_lengths)) / 4,
-            xy=sqrt(N * _gram_norm(problem.Wt, squared_lengths)),
-            yx=sqrt(N * _gram_norm(problem.Z, self._Wt.squared_lengths())),
+            xy=sqrt(N * gram_norm(problem.Wt, squared_lengths)),
+            yx=sqrt(N * gram_norm(problem.Z, self._Wt.squared_lengths())),
         )
         L = problem.lipschitz()
         return of_one, MeanLipschitz(xx=L.xx, xy=L.yx, yx=L.yx)
 
 
-def _gram_norm(A: Matrix, weights: Vector) -> float:
+def gram_norm(A: Matrix, weights: Vector) -> float:
     """The norm of A' diag(weights) A."""
     At = A.T
     return largest_eigenvalue(lambda v: At @ (weights * (A @ v)), A.shape[1])

@@ -12,7 +12,6 @@ from saddlebench.numerics.arrays import Matrix, Vector, dense, digest
 from saddlebench.numerics.factoring import dense_flops
 from saddlebench.numerics.gram import gram_flops, weighted_gram
 from saddlebench.numerics.losses import LogisticLoss
-from saddlebench.numerics.spectral import largest_eigenvalue
 from saddlebench.numerics.terms import Simplex
 from saddlebench.options import Count, Fraction, Positive
 from saddlebench.problems.base import Lipschitz
@@ -22,7 +21,12 @@ from saddlebench.problems.families.logistic_games import (
     BlockOptions,
     survey_blocks,
 )
-from saddlebench.problems.families.weighted_logistic import WEIGHTED_LOGISTIC, Losses, WeightedLogistic
+from saddlebench.problems.families.weighted_logistic import (
+    WEIGHTED_LOGISTIC,
+    Losses,
+    WeightedLogistic,
+    gram_norm,
+)
 from saddlebench.problems.family import family
 from saddlebench.problems.forms.conic import ConicForm
 from saddlebench.problems.forms.smooth_program import SmoothProgram, product_flops
@@ -60,12 +64,8 @@ class WorstCaseLogistic(WeightedLogistic):
     def lipschitz(self) -> Lipschitz:
         """With s_i = |Z_i|^2 / N_i for the N_i rows Z_i of block i, g_i is sqrt(s_i)-Lipschitz and s_i / 4-smooth."""
 
-        def spread(block: int) -> float:
-            shares = self.W[[block]]
-            rows = self.Z[shares.indices]
-            return largest_eigenvalue(lambda v: rows.T @ (shares.data * (rows @ v)), rows.shape[1])
-
-        spreads = np.array([spread(block) for block in range(self.W.shape[0])])
+        blocks = (self.W[[block]] for block in range(self.W.shape[0]))
+        spreads = np.array([gram_norm(self.Z[shares.indices], shares.data) for shares in blocks])
         return Lipschitz(xx=spreads.max() / 4, yx=float(np.sqrt(spreads.sum())))
 
     def smooth_program(self) -> SmoothProgram:

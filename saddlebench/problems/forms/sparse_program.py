@@ -1,14 +1,20 @@
 """The form of a sparse convex QCQP, and so of a QP or an LP."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
 from saddlebench.numerics.arrays import Matrix, Vector
 from saddlebench.numerics.scaling import equilibrate
+from saddlebench.numerics.spectral import operator_norm
 from saddlebench.numerics.terms import Box
 from saddlebench.problems.evaluation import Evaluation
+from saddlebench.problems.forms.bilinear import SmoothPart
+
+if TYPE_CHECKING:
+    import cvxpy as cp
 
 
 class SparseProgram:
@@ -39,6 +45,20 @@ class SparseProgram:
 
     def at(self, x: Vector) -> "SparseRows":
         return SparseRows(self, x)
+
+    def smooth_objective(self) -> SmoothPart:
+        """The objective, as the g of a bilinear coupling."""
+        P, q = self.P, self.q
+        if not P.nnz:
+            return SmoothPart(gradient=lambda x: q, smoothness=lambda: 0.0)
+        return SmoothPart(gradient=lambda x: P @ x + q, smoothness=lambda: operator_norm(P))
+
+    def stated_objective(self, x: "cp.Variable") -> "cp.Expression":
+        """The objective for CVXPY, without its constant."""
+        import cvxpy as cp
+
+        linear = self.q @ x
+        return linear + cp.quad_form(x, cp.psd_wrap(self.P)) / 2 if self.P.nnz else linear
 
     def without_objective(self) -> "SparseProgram":
         """The same program, with every feasible point a solution."""

@@ -13,7 +13,7 @@ from saddlebench.problems.base import Lipschitz
 from saddlebench.problems.constrained import CONSTRAINED, Constrained
 from saddlebench.problems.evaluation import Evaluation
 from saddlebench.problems.families.qcqp.soundness import convexity_notes, require_room
-from saddlebench.problems.forms.bilinear import BilinearCoupling, SmoothPart
+from saddlebench.problems.forms.bilinear import BilinearCoupling
 from saddlebench.problems.forms.conic import ConicForm, box_constraints
 from saddlebench.problems.forms.sparse_program import SparseProgram
 from saddlebench.problems.traits import Lacking, Trait, only_if
@@ -77,12 +77,7 @@ class SparseQCQP(Constrained):
         program = self.program
         if program.Q:
             raise Lacking(Trait.BILINEAR)
-        P, q = program.P, program.q
-        if P.nnz:
-            objective = SmoothPart(gradient=lambda x: P @ x + q, smoothness=lambda: operator_norm(P))
-        else:
-            objective = SmoothPart(gradient=lambda x: q, smoothness=lambda: 0.0)
-        return BilinearCoupling(K=program.A, Kt=program.At, g=objective)
+        return BilinearCoupling(K=program.A, Kt=program.At, g=program.smooth_objective())
 
     def sparse_program(self) -> SparseProgram:
         return self.program
@@ -93,9 +88,7 @@ class SparseQCQP(Constrained):
         program = self.program
         x = cp.Variable(len(program.q))
         groups = _row_constraints(program, x)
-        objective = program.q @ x
-        if program.P.nnz:
-            objective += cp.quad_form(x, cp.psd_wrap(program.P)) / 2
+        objective = program.stated_objective(x)
 
         def read() -> tuple[Vector, Vector]:
             y = self.no_multipliers.copy()
