@@ -284,7 +284,7 @@ def rates(study: Study) -> Sheet:
 
 def troubles(study: Study) -> Sheet:
     """Runs that ended badly or with a message: one line per instance, solver and status, with the first reason."""
-    scored = study.stored[study.stored.replication >= 0]  # the others served to tune
+    scored = study.scored
     troubled = scored[scored.status.isin(_BAD_ENDS) | (scored.message != "")]
     if study.spans_families:
         troubled = troubled[~_is_expected_in_a_suite(troubled, study)]

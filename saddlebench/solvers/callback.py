@@ -7,6 +7,7 @@ import numpy as np
 
 from saddlebench.display import Facts, Printable
 from saddlebench.problems.evaluation import Evaluation
+from saddlebench.solvers.method import evaluation_at
 from saddlebench.solvers.position import Position
 
 
@@ -45,8 +46,7 @@ class State(Printable):
     @cached_property
     def _here(self) -> Evaluation:
         """A new evaluation is not shared with the run, whose stopping test must still pay for its own."""
-        x, here = self._point.x, self._point.at
-        return here if here is not None and here.x is x else self._problem.at(x)
+        return evaluation_at(self._point, self._problem)
 
     def summary(self) -> Facts:
         return {

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from time import perf_counter
 
 from numba.core.event import Event, Listener
@@ -36,6 +37,11 @@ class Clock(Listener):
             return self._spent
         return self._spent + (perf_counter() - self._resumed_at)
 
+    @property
+    def seconds_left(self) -> float:
+        """Until the limit; negative once that has passed."""
+        return self.limit - self.seconds
+
     def pause(self) -> None:
         self._spent = self.seconds
         self._pauses += 1
@@ -65,6 +71,11 @@ class Clock(Listener):
             if reset:
                 self._spent = 0.0
             self.resume()
+
+    def load(self, package: str) -> None:
+        """Like compiling, importing a library is paid once in a process, and is left out."""
+        with self.paused():
+            import_module(package)
 
     def _set_alarm(self, seconds_left: float | None) -> None:
         if self.alarm and self.limit < math.inf:

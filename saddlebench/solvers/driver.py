@@ -19,7 +19,7 @@ from saddlebench.solvers.certificates.examine import Certificate, Drift, examine
 from saddlebench.solvers.clock import Alarm, Clock
 from saddlebench.solvers.failures import Failures, OnError
 from saddlebench.solvers.interruption import Interruption
-from saddlebench.solvers.method import Context, Diverged, Iterate, Method, Stalled, Unavailable
+from saddlebench.solvers.method import Context, Diverged, Iterate, Method, Stalled, Unavailable, has_ray
 from saddlebench.solvers.own_measures import Measure, OwnMeasures
 from saddlebench.solvers.position import Position
 from saddlebench.solvers.recording import Recorder
@@ -238,8 +238,7 @@ class Run:
                 status = self._verdict(stop.tolerance, stop.reference_error)
                 if status:
                     return status
-            has_ray = iterate.dual_ray is not None or iterate.primal_ray is not None
-            if has_ray or (stop.tolerance and k >= self.drift.next_look):
+            if has_ray(iterate) or (stop.tolerance and k >= self.drift.next_look):
                 status = self._proof(iterate, stop.tolerance)
                 if status:
                     return status

@@ -103,6 +103,16 @@ class Iterate:
     engine: str = ""
 
 
+def evaluation_at(iterate: Iterate, problem: SaddleProblem) -> Evaluation:
+    """Phi at the iterate's x. It is computed, uncounted, only if the method has not passed it along."""
+    here = iterate.at
+    return here if here is not None and here.x is iterate.x else problem.at(iterate.x)
+
+
+def has_ray(iterate: Iterate) -> bool:
+    return iterate.dual_ray is not None or iterate.primal_ray is not None
+
+
 @dataclass(frozen=True)
 class Context:
     """What the driver passes to a method that has a parameter named `context`.

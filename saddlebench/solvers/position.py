@@ -9,7 +9,7 @@ from saddlebench.problems.base import SaddleProblem
 from saddlebench.problems.evaluation import Evaluation
 from saddlebench.solvers.averaging import Average
 from saddlebench.solvers.clock import Clock
-from saddlebench.solvers.method import Iterate
+from saddlebench.solvers.method import Iterate, evaluation_at
 
 DIVERGED_NORM = 1e100  # an iterate this long has diverged; its square still fits in a float
 _DOMAIN_SLACK = 1e-9  # how far, relative to its size, rounding may leave a point outside its domain
@@ -54,9 +54,8 @@ class Position:
         return self.clock.seconds
 
     def evaluation(self) -> Evaluation:
-        """Phi at the current point. It is computed, uncounted, only if the method has not passed it along."""
-        if self.point.at is None or self.point.at.x is not self.point.x:
-            self.point.at = self.problem.at(self.point.x)
+        """Phi at the current point. It is kept, so that the stopping test and the trace share it."""
+        self.point.at = evaluation_at(self.point, self.problem)
         return self.point.at
 
     def is_finite(self) -> bool:

@@ -16,7 +16,7 @@ from saddlebench.solvers.auto.strategies.quadratics import for_quadratics
 from saddlebench.solvers.auto.strategies.sparse_program import for_sparse_program
 from saddlebench.solvers.auto.strategies.svm_dual import for_svm_dual
 from saddlebench.solvers.auto.strategy import TRIAL_CALLS, Strategy, signed
-from saddlebench.solvers.method import Context, Diverged, Iterate, Stalled, method
+from saddlebench.solvers.method import Context, Diverged, Iterate, Stalled, has_ray, method
 from saddlebench.solvers.result import DEFAULT_TOLERANCE
 
 # Newton steps' worth of first-order work before the switch: a small share of what the finish will cost.
@@ -122,7 +122,7 @@ class _Best:
         since_progress = 0
         with suppress(Diverged):
             for iterate in iterates:
-                if iterate.dual_ray is not None or iterate.primal_ray is not None:
+                if has_ray(iterate):
                     yield iterate  # for the driver to check
                     continue
                 residual = np.inf if iterate.check is False else self._offer(iterate)

@@ -6,7 +6,6 @@ where an interior point leaves every variable a little off its bound. Neither li
 
 from collections.abc import Iterator
 from functools import cached_property
-from importlib import import_module
 
 import numpy as np
 
@@ -75,13 +74,13 @@ class LibraryFinish:
             yield from signed(ours.run(last), ours.name)
 
     def _simplex(self) -> Iterator[Iterate]:
-        self._load("highspy")
+        self.clock.load("highspy")
         answer = call_highs(self.program, simplex_settings(self.program, self.clock))
         yield from self._points(answer, HIGHS, calls=answer.ending.iterations)
 
     def _active_set(self) -> Iterator[Iterate]:
         """HiGHS's method for quadratic programs. It often succeeds on nearly linear ones where PIQP does not."""
-        self._load("highspy")
+        self.clock.load("highspy")
         settings = dict(simplex_settings(self.program, self.clock))
         settings["qp_iteration_limit"] = _ACTIVE_SET_PIVOTS * sum(self.program.A.shape)
         settings["qp_regularization_value"] = 0.0  # it would solve a slightly different program
@@ -90,7 +89,7 @@ class LibraryFinish:
         yield from self._points(answer, HIGHS, calls=answer.ending.iterations)
 
     def _piqp(self, gap_share: float, scale_cost: bool) -> Iterator[Iterate]:
-        self._load("piqp")
+        self.clock.load("piqp")
         steps = self._affordable_steps()
         if steps < _FEWEST_STEPS:
             return
@@ -107,12 +106,12 @@ class LibraryFinish:
         yield from self._points(answer, PIQP, calls=(answer.ending.iterations + 1) * self._step_calls)
 
     def _affordable_steps(self) -> int:
-        if _MOST_STEPS * self._step_flops / _SLOWEST_FLOP_RATE < self._seconds_left():
+        if _MOST_STEPS * self._step_flops / _SLOWEST_FLOP_RATE < self.clock.seconds_left:
             return _MOST_STEPS
-        if _FEWEST_STEPS * self._step_flops / _FASTEST_FLOP_RATE > self._seconds_left():
+        if _FEWEST_STEPS * self._step_flops / _FASTEST_FLOP_RATE > self.clock.seconds_left:
             return 0
         pace = self._step_seconds
-        return min(int(_PLANNED_SHARE * self._seconds_left() / pace) - 1, _MOST_STEPS)
+        return min(int(_PLANNED_SHARE * self.clock.seconds_left / pace) - 1, _MOST_STEPS)
 
     @cached_property
     def _step_seconds(self) -> float:
@@ -139,14 +138,6 @@ class LibraryFinish:
         stepped = problem.f.project(x - here.grad_x(y))
         is_active = (stepped == self.program.box.lower) | (stepped == self.program.box.upper)
         yield Iterate(np.where(is_active, stepped, x), y, engine=engine)
-
-    def _seconds_left(self) -> float:
-        return self.clock.limit - self.clock.seconds
-
-    def _load(self, package: str) -> None:
-        """Like compiling, loading a library is paid once in a process, and is off the clock."""
-        with self.clock.paused():
-            import_module(package)
 
     @cached_property
     def _step_flops(self) -> float:

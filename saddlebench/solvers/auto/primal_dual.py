@@ -20,7 +20,6 @@ import numpy as np
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.terms import Step
 from saddlebench.problems.base import SaddleProblem
-from saddlebench.problems.cone_program import ConeProgram
 from saddlebench.problems.evaluation import Evaluation
 from saddlebench.problems.traits import Trait
 from saddlebench.solvers.averaging import Average
@@ -115,8 +114,8 @@ def _is_linear_in_x(problem: SaddleProblem) -> bool:
         return False
     if Trait.SPARSE_PROGRAM in problem.traits:
         return not problem.sparse_program().P.nnz
-    if isinstance(problem, ConeProgram):
-        return not problem.relaxation.P.nnz
+    if Trait.CONE_PROGRAM in problem.traits:
+        return not problem.cone_program().relaxation.P.nnz
     return problem.bilinear().g is None
 
 

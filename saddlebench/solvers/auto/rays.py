@@ -11,7 +11,6 @@ Phase one with quadratic rows goes to our interior-point method. Neither is trus
 """
 
 from collections.abc import Iterator
-from importlib import import_module
 from time import perf_counter
 from typing import NamedTuple
 
@@ -53,7 +52,7 @@ def simplex_settings(program: SparseProgram, clock: Clock) -> Settings:
         "primal_feasibility_tolerance": _HIGHS_TOLERANCE,
         "dual_feasibility_tolerance": _HIGHS_TOLERANCE,
         "simplex_iteration_limit": _PIVOTS_PER_LINE * sum(program.A.shape),
-        "time_limit": max(clock.limit - clock.seconds, 0.0),
+        "time_limit": max(clock.seconds_left, 0.0),
     }
 
 
@@ -145,8 +144,7 @@ def _simplex(
     problem: Constrained, q: Vector, A: Matrix, box: Box, sides: Box, clock: Clock
 ) -> _Vertex | None:
     """Minimise q'x over the box with Ax within `sides`. A pivot is charged as one oracle call."""
-    with clock.paused():
-        import_module("highspy")
+    clock.load("highspy")
 
     # HiGHS drops tiny coefficients and has absolute tolerances, so it gets the program equilibrated.
     no_curvature = sparse.csr_array((len(q), len(q)))

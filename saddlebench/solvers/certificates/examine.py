@@ -21,7 +21,7 @@ from saddlebench.solvers.certificates.proofs import (
     proven_violation,
     stays_in_cone,
 )
-from saddlebench.solvers.method import Iterate
+from saddlebench.solvers.method import Iterate, evaluation_at
 from saddlebench.solvers.result import Status
 
 # The drift is looked at after this many iterations, and whenever their number has doubled. So it costs a
@@ -83,7 +83,7 @@ class Drift:
             return None
         self.next_look = max(2 * iteration, _FIRST_LOOK)
         x, y = point.x, point.y
-        here = point.at if point.at is not None and point.at.x is x else problem.at(x)
+        here = evaluation_at(point, problem)
         violation, objective = problem.infeasibility(here), problem.objective(here, y)
         descent = self.objective - objective
         stays_violated = violation > _NOT_FALLING * self.violation

@@ -7,7 +7,7 @@ from saddlebench.numerics.arrays import Vector
 from saddlebench.problems.base import SaddleProblem
 from saddlebench.problems.meter import OutOfTime
 from saddlebench.problems.traits import Trait
-from saddlebench.solvers.method import Context, Generate, Iterate, Method, Stalled
+from saddlebench.solvers.method import Context, Generate, Iterate, Method, Stalled, evaluation_at
 from saddlebench.solvers.outside.adapter import NO_ITERATION_LIMIT
 from saddlebench.solvers.outside.catalogue import CATALOGUE
 from saddlebench.solvers.outside.conic import ConicFailure, ConicSolver, NoPoint, ray_to_check
@@ -97,7 +97,7 @@ def _iterations_within(seconds: float, timings: list[tuple[int, float]]) -> int:
 def _stall_unless_accurate(solver: ConicSolver, context: Context, point: Iterate) -> None:
     """For a solver that has ended by itself: raise Stalled if its last point misses our tolerance."""
     problem = solver.problem
-    residual = problem.residual(point.at or problem.at(point.x), point.y)
+    residual = problem.residual(evaluation_at(point, problem), point.y)
     if residual <= (context.tolerance or DEFAULT_TOLERANCE):
         return
     assert solver.ending

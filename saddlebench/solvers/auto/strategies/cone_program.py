@@ -127,8 +127,7 @@ class _ConicFinish:
 
     def _solve(self, solver: ConicSolver, tolerance: float) -> Iterate:
         self.problem.meter.charge()  # ends the run if its time is up
-        clock = self.context.clock
-        seconds_left = max(clock.limit - clock.seconds, _LEAST_SECONDS)
+        seconds_left = max(self.context.clock.seconds_left, _LEAST_SECONDS)
         seconds = _PLANNED_SHARE * seconds_left if np.isfinite(seconds_left) else None
         try:
             point = solver.solve(tolerance, _MOST_ITERATIONS[solver.name], seconds)

@@ -54,9 +54,8 @@ class NewtonModel:
         if R is None:
             return None
         gradients = sets.here.gradients[:, free] * sets.form.signs[free]
-        scores = (
-            sets.scores[free] - sets.scores[free[0]]
-        )  # a common shift means nothing, and would cost digits
+        # A common shift of the scores means nothing, and would cost digits.
+        scores = sets.scores[free] - sets.scores[free[0]]
         solved, _ = dtrtrs(R.T, np.vstack([gradients, scores, np.ones(len(free))]).T, lower=True)
         columns, normal = solved[:, :-1], solved[:, -1]
         balanced = columns - np.outer(normal, normal @ columns / (normal @ normal))
