@@ -289,8 +289,9 @@ class Records:
     def hessians(self) -> dict[int, Triplets]:
         """By row, the entries of an M in x'Mx / 2. It is yet to be averaged with its transpose."""
         by_row: dict[int, Triplets] = {}
+        names = list(self.columns)
         for (section, row), entries in self.quadratic_entries.items():
-            self.check_triangles(section, entries)
+            self.check_triangles(section, entries, names)
             lacks_the_half = section == "QCMATRIX"
             for i, j, value in entries:
                 stands_for_two = section in _ONE_TRIANGLE_SECTIONS and i != j
@@ -299,9 +300,8 @@ class Records:
                 )
         return by_row
 
-    def check_triangles(self, section: str, entries: Triplets) -> None:
+    def check_triangles(self, section: str, entries: Triplets, names: list[str]) -> None:
         """Refuse a matrix that is listed by another section's rule: its cross terms could be off by a factor 2."""
-        names = list(self.columns)
         cross_terms = {(i, j): value for i, j, value in entries if i != j and value}
         for (i, j), value in cross_terms.items():
             mirror = cross_terms.get((j, i))

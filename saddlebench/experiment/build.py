@@ -60,7 +60,10 @@ def build(kind: str, *, seed: int = 0, **keys: Any) -> SaddleProblem:
         reason = f"this stands for {several}, but `build` makes one instance; call it once for each"
         raise OptionError((source.name, key), reason)
     (options,) = grid
-    family.survey(options)  # refuses keys that contradict each other, and what would not fit in memory
+    # The survey refuses keys that contradict each other, and what would not fit in memory.
+    surveyed = family.survey(options)
+    if isinstance(surveyed, SaddleProblem):
+        return surveyed
     instance = Instance(name=source.name, family=source, options=dict(options), varied={})
     return build_problem(instance, seed, replication=0)
 

@@ -20,7 +20,7 @@ SUFFIXES = {TRACEBACKS: ".txt", **PARTS}
 # The summary's columns that describe a run, and are not in its trace.
 RECORD_COLUMNS = (
     *("instance", "solver", "replication", "status", "message", "threads", "key"),
-    *("engine", "notes", "objective_caveat", "measure_complaints"),
+    *("engine", "notes", "objective_sense", "objective_caveat", "measure_complaints"),
     *("reference_objective", "reference_accuracy", "reference_solver", "reference_note"),
     *("beats_reference_by", "better_objective", "beaten_reference"),
 )

@@ -60,7 +60,7 @@ class ProblemGrid:
         with blaming(*self.place):
             for options in self.settings:
                 try:
-                    traits.add(family.traits & ~family.survey(options))
+                    traits.add(family.traits_with(options))
                 except InputError as error:
                     if not any(isinstance(value, ProgramFile) for _, value in options):
                         raise

@@ -100,7 +100,7 @@ class Results:
             "folder": str(self.folder),
             "instances": _first_few(list(self.manifest["instances"])),
             "solvers": _first_few(list(self.manifest["solvers"])),
-            "runs": f"{len(self.summary):,} of {len(self.manifest['runs']):,}",
+            "runs": f"{len(self.summary):,} of {self.manifest['planned']:,}",
             "statuses": ", ".join(f"{count:,} {status}" for status, count in statuses.items()),
         }
         return as_html(f"Results of {self.manifest['config']['name']}", facts)

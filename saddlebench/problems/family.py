@@ -11,7 +11,7 @@ from saddlebench.problems.traits import Trait
 
 Build = Callable[..., SaddleProblem]
 # The options' class is made at run time from `build`. So each survey names what it reads in a Protocol.
-Survey = Callable[[Any], Trait]
+Survey = Callable[[Any], Trait | SaddleProblem]
 
 
 def _rule_out_nothing(options: Options) -> Trait:
@@ -23,7 +23,8 @@ class Family:
     """What a config's `kind` names.
 
     `survey` gets the validated options before anything runs. It raises InputError for what cannot be
-    built, and returns the traits that these options rule out.
+    built, and returns the traits that these options rule out. If only the instance can tell, as with a
+    program's file, it returns the instance, so that whoever wants that need not build it again.
     """
 
     build: Build
@@ -35,6 +36,11 @@ class Family:
     def options(self) -> type[Options]:
         """The config keys, read from the signature of `build`."""
         return options_of(self.build)
+
+    def traits_with(self, options: Options) -> Trait:
+        """The traits of the instances that these options give, by the survey."""
+        found = self.survey(options)
+        return found.traits if isinstance(found, SaddleProblem) else self.traits & ~found
 
 
 def family(

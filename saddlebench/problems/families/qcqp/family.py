@@ -47,7 +47,7 @@ class _Surveyed(Protocol):
     model_fields_set: set[str]  # the keys that the config gives
 
 
-def _survey(options: _Surveyed) -> Trait:
+def _survey(options: _Surveyed) -> Trait | Constrained:
     if options.file is None:
         count = options.m + 1
         held = 1.5 * count + 4  # each matrix whole and as a half, and a few for drawing and checking one
@@ -58,7 +58,7 @@ def _survey(options: _Surveyed) -> Trait:
     other_keys = options.model_fields_set - {"file"}
     if other_keys:
         raise InputError(f"`{min(other_keys)}` describes a random instance; remove it, or remove `file`")
-    return ~read_qcqp(options.file).traits
+    return read_qcqp(options.file)
 
 
 @family(
