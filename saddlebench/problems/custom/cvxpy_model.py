@@ -6,12 +6,13 @@ from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from saddlebench.errors import InputError
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.standard_cone import StandardCone
-from saddlebench.problems.custom.large_squares import LargeSquares
+from saddlebench.problems.custom.units import BetterUnits
 
 if TYPE_CHECKING:
     import cvxpy as cp
@@ -74,8 +75,9 @@ class CompiledModel:
                 f"{SOURCE} has NaN or infinity in its data; correct its constants and parameters"
             )
         in_objective = (self.q != 0) | (np.diff(self.P.indptr) > 0)
-        self._squares = LargeSquares(self.A, self.b, self.cone, in_objective)
-        self.A, self.b = self._squares.A, self._squares.b
+        is_own = _own_columns(model, data, self._chain)
+        self._units = BetterUnits(self.A, self.b, self.cone, is_own=is_own, in_objective=in_objective)
+        self.A, self.b = self._units.A, self._units.b
 
     def summary(self) -> dict[str, str]:
         """The facts about the model that printing its problem shows."""
@@ -100,7 +102,7 @@ class CompiledModel:
                 stacklevel=4,  # the caller of `solve`
             )
             verdict = _UNFINISHED  # nothing is known about the model as it is now
-        x, y = self._squares.original(x, y)
+        x, y = self._units.original(x, y)
         multipliers = np.zeros(len(self._kept))
         multipliers[self._kept] = y
         answer = SimpleNamespace(
@@ -126,6 +128,21 @@ def _problem_data(model: "cp.Problem") -> tuple[dict[str, Any], Any, list[Any]]:
         raise InputError(
             f"CVXPY cannot put the model in conic form: {' '.join(str(error).split())}"
         ) from None
+
+
+def _own_columns(model: "cp.Problem", data: dict[str, Any], chain: Any) -> NDArray:
+    """Which entries of x stand for the model's own variables. CVXPY has added the others."""
+    own = {variable.id for variable in model.variables()}
+    for reduction in chain.reductions:  # newer versions replace a variable that has attributes
+        for old, new in getattr(reduction, "var_id_map", {}).items():
+            if old in own:
+                own.update(new)
+    program = data["param_prob"]
+    is_own = np.zeros(len(data["c"]), dtype=bool)
+    for variable in program.variables:
+        start = program.var_id_to_col[variable.id]
+        is_own[start : start + variable.size] = variable.id in own
+    return is_own
 
 
 def _require_convex_and_continuous(model: "cp.Problem") -> None:
