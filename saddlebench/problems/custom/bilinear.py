@@ -8,9 +8,11 @@ from scipy.sparse.linalg import LinearOperator
 
 from saddlebench.errors import InputError, check_function
 from saddlebench.numerics.arrays import Matrix, Vector, finite_array, non_negative_number, real_number
+from saddlebench.numerics.cones import Cone
 from saddlebench.numerics.operators import checked_operator, transposed
+from saddlebench.numerics.scaling import row_sizes
 from saddlebench.numerics.spectral import largest_eigenvalue
-from saddlebench.numerics.terms import Term
+from saddlebench.numerics.terms import Box, Free, Step, Term
 from saddlebench.problems.bilinear import BilinearProblem
 from saddlebench.problems.custom.arguments import as_term, first_call, starting_point, with_missing_values
 from saddlebench.problems.custom.quick_check import Claim, gradient_notes, point_near
@@ -132,6 +134,16 @@ class Bilinear(BilinearProblem):
 
     def objective_caveat(self, here: Evaluation, y: Vector) -> str:
         return with_missing_values(super().objective_caveat(here, y), f=self.f, h=self.h)
+
+    def step_scales(self) -> tuple[Step, Step]:
+        """If the rows are constraints, the steps that y would take if each were divided by its size."""
+        K, h = self.coupling.K, self.h
+        if isinstance(h, Cone):
+            return 1.0, 1 / row_sizes(K, h.per_block) ** 2
+        is_unbounded_box = isinstance(h, Box) and bool(np.isinf(h.upper - h.lower).all())
+        if is_unbounded_box or isinstance(h, Free):
+            return 1.0, 1 / row_sizes(K) ** 2
+        return 1.0, 1.0
 
     def g_value(self, x: Vector) -> float:
         return 0.0 if self._g is None else real_number("g(x)", self._g(x.copy()))

@@ -60,3 +60,14 @@ def test_a_constraint_in_small_units_is_met():
 
 def test_a_method_too_slow_for_small_units_does_not_claim_to_converge():
     assert sb.solve(bilinear(K), "pdhg", iterations=5).status == "iteration_limit"
+
+
+@pytest.mark.parametrize("h", [None, sb.Box(lower=0), sb.NonNegativeCone(3)])
+def test_auto_evens_out_constraints_in_different_units(h):
+    """Each row says that one entry of x is 1, or at most 1."""
+    units = np.array([1e-5, 1.0, 1e5])
+    problem = sb.Bilinear(np.diag(units), sb.SquaredNorm(centre=[2, 3, 4]), h, offset=units)
+    result = sb.solve(problem, iterations=500)
+    assert result.status == "converged"
+    assert result.x == pytest.approx([1, 1, 1], abs=1e-5)
+    assert result.y * units == pytest.approx([1, 2, 3], abs=1e-4)
