@@ -6,7 +6,8 @@ Without, all run on the scored ones, and the best is chosen there.
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from statistics import fmean
 from typing import Any
 
@@ -34,6 +35,12 @@ def has_objective_caveat(record: Record) -> bool:
     return bool(record.get("objective_caveat"))
 
 
+def deciding_measure(measure: str, records: Iterable[Record]) -> str:
+    """What these runs are compared by. An infeasible point can beat the optimum, so its objective will not do."""
+    is_misleading = measure == "objective" and any((each.get("infeasibility") or 0) > 0 for each in records)
+    return "residual" if is_misleading else measure
+
+
 def score(records: Sequence[Record], measure: str) -> float:
     """The mean over a member's replications, signed so that less is better. One broken run makes it infinite."""
     # A run that gave up early has spent little, which must not count in its favour.
@@ -59,6 +66,7 @@ def best_member(members: Mapping[str, Sequence[Record]], measure: str) -> str:
     By a cost, a member whose every run was cut short comes after those that got there: a limit on seconds
     leaves a slow member with few calls.
     """
+    measure = deciding_measure(measure, chain.from_iterable(members.values()))
 
     def rank(label: str) -> tuple[bool, bool, float, float]:
         records = members[label]

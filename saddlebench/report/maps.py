@@ -12,7 +12,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from saddlebench.experiment.distinct import distinct
 from saddlebench.experiment.grid import names_instance
-from saddlebench.experiment.tuning import is_cost, score
+from saddlebench.experiment.tuning import deciding_measure, is_cost, score
 from saddlebench.files import slug
 from saddlebench.report.canvas import add_legend, literal, new_canvas, print_look, save
 from saddlebench.report.labels import instance_title, key_title
@@ -64,7 +64,8 @@ def map_measure(study: Study, keys: Keys) -> str:
     """What the grid is tuned by; or else the calls to reach the target, or without one the final error."""
     for entry in study.members.values():
         if set(entry["varied"]) == set(keys) and entry["best_of"]:
-            return entry["best_of"]
+            records = (run.row for runs in study.trials.values() for run in runs)
+            return deciding_measure(entry["best_of"], records)
     return "oracle_calls" if _has_target(study) else study.measures[0]
 
 

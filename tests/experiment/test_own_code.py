@@ -130,6 +130,7 @@ def test_measures_enter_the_key_and_travel_to_a_cluster(config):
     [
         ('residual: "measures.py:size"', "already have a column"),
         ('status: "measures.py:size"', "already have a column"),
+        ('objective_sense: "measures.py:size"', "already have a column"),
         ('my_calls: "measures.py:size"', "kept for counts"),
         ('"a b": "measures.py:size"', "letters, digits"),
         ('a: "measures.py:short"', r"called as short\(problem, x, y\)"),

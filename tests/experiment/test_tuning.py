@@ -32,6 +32,7 @@ def test_settings_are_chosen_on_other_replications_and_only_the_best_is_scored(c
     assert scored.solver.tolist() == [best, "mirror_prox"] * 2
     same_setting = results.summary[results.summary.solver == best]
     assert same_setting.objective.is_unique  # three different splits
+    assert "10 of 10" in results._repr_html_()
     assert results.model(solver=best, replication=-1).kernel_weights.sum() == pytest.approx(1)
     assert pd.read_csv("results/tuned/tables/overview.csv").solver.tolist() == [best, "mirror_prox"]
     assert Path("results/tuned/figures/who-wins.png").exists()
@@ -62,3 +63,12 @@ def test_a_member_that_was_always_cut_short_does_not_win_by_its_cost(limit):
     assert best_member(members, "oracle_calls") == "arrives"
     del members["arrives"]
     assert best_member(members, "oracle_calls") == "cut short"
+
+
+def test_an_infeasible_point_does_not_win_by_its_objective():
+    def ended(objective, infeasibility, residual):
+        values = {"objective": objective, "infeasibility": infeasibility, "residual": residual}
+        return [{"status": "iteration_limit", **values}]
+
+    assert best_member({"outside": ended(9, 2, 2), "near": ended(12, 0, 1e-4)}, "objective") == "near"
+    assert best_member({"lower": ended(12, 0, 2), "higher": ended(13, 0, 1)}, "objective") == "lower"
