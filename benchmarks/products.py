@@ -12,7 +12,7 @@ from benchmarks.harness import Row, medians, milliseconds, peak_gigabytes, wall
 from saddlebench.numerics import threads
 from saddlebench.numerics.symmetric import SymmetricStack
 from saddlebench.options import validate
-from saddlebench.solvers.driver import drive
+from saddlebench.solvers.driver import Run
 from saddlebench.solvers.reference import find_reference
 from saddlebench.solvers.registry import METHODS
 from saddlebench.solvers.result import Record, Stop
@@ -83,10 +83,11 @@ def _iteration() -> Iterator[Row]:
 
 def _recording(dataset: str) -> Row:
     problem, method = sb.build("kernel_svm", dataset=dataset), METHODS["apd"]
-    run = partial(drive, problem, method, validate(method.options, {}), Stop(iterations=ITERATIONS))
+    options, stop = validate(method.options, {}), Stop(iterations=ITERATIONS)
     reference = find_reference(problem)
     recorded, bare = medians(
-        wall(lambda: run(record=Record(), reference=reference)), wall(lambda: run(record=Record(every=10**9)))
+        wall(lambda: Run(problem, method, options, record=Record(), reference=reference).until(stop)),
+        wall(lambda: Run(problem, method, options, record=Record(every=10**9)).until(stop)),
     )
     detail = milliseconds(recorded=recorded, bare=bare)
     return Row(

@@ -15,7 +15,7 @@ from saddlebench.experiment.config import load_config
 from saddlebench.experiment.plan import make_plan
 from saddlebench.options import validate
 from saddlebench.problems.registry import FAMILIES
-from saddlebench.solvers.driver import drive
+from saddlebench.solvers.driver import Run
 from saddlebench.solvers.reference import find_reference
 from saddlebench.solvers.registry import METHODS
 from saddlebench.solvers.result import Record, Stop
@@ -70,7 +70,7 @@ def run(problem, method, stop, reference=None, every=None, **options):
     """Like `sb.solve`, but with a reference and with any of the keys of a config's `stop`."""
     chosen = validate(METHODS[method].options, options)
     record = Record(every=every)
-    return drive(problem, METHODS[method], chosen, Stop(**stop), record=record, reference=reference)
+    return Run(problem, METHODS[method], chosen, record=record, reference=reference).until(Stop(**stop))
 
 
 def gaps(problem, method, **options):

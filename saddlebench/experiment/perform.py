@@ -15,8 +15,8 @@ from saddlebench.problems.base import Reference, SaddleProblem
 from saddlebench.problems.custom.cvxpy_model import is_cvxpy_model
 from saddlebench.problems.custom.from_cvxpy import from_cvxpy
 from saddlebench.problems.traits import Lacking
+from saddlebench.solvers import driver
 from saddlebench.solvers.clock import Alarm
-from saddlebench.solvers.driver import drive
 from saddlebench.solvers.failures import Failures, OnError
 from saddlebench.solvers.outside.conic import ConicFailure
 from saddlebench.solvers.reference import find_reference
@@ -99,11 +99,10 @@ class Performer:
             return ended(run, Status.SKIPPED, str(Lacking(lacking)))
         if reason := method.unavailable():
             return ended(run, Status.SKIPPED, reason)
-        result = drive(
+        result = driver.Run(
             problem,
             method,
             options,
-            rules.stop,
             record=rules.record,
             reference=prepared.reference,
             threads=rules.threads,
@@ -111,7 +110,7 @@ class Performer:
             alarm=self.alarm,
             measures={name: source.measure() for name, source in rules.measures.items()},
             on_error=self.on_error,
-        )
+        ).until(rules.stop)
         if result.status == Status.SKIPPED:
             return ended(run, Status.SKIPPED, result.message)
         fields = _final_values(result) | _reference_fields(problem, prepared.reference)

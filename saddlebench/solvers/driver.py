@@ -35,38 +35,8 @@ _TEST_INTERVAL_DIVISOR = 25
 _INCONCLUSIVE = (Status.ITERATION_LIMIT, Status.STALLED, Status.DIVERGED)  # these get a last look for a proof
 
 
-def drive(
-    problem: SaddleProblem,
-    method: Method,
-    options: Options,
-    stop: Stop,
-    *,
-    record: Record | None = None,
-    reference: Reference | None = None,
-    threads: int = 1,
-    seed: int | tuple[int, ...] = 0,
-    alarm: Alarm | None = None,
-    measures: Mapping[str, Measure] | None = None,
-    on_error: OnError | None = None,
-) -> Result:
-    """Run a method that fits the problem. Whatever goes wrong inside it becomes a status."""
-    run = Run(
-        problem,
-        method,
-        options,
-        record=record,
-        reference=reference,
-        threads=threads,
-        seed=seed,
-        alarm=alarm,
-        measures=measures,
-        on_error=on_error,
-    )
-    return run.until(stop)
-
-
 class Run:
-    """One method at work on one problem. `drive` is the short way to use it."""
+    """One method at work on one problem that it fits. Whatever goes wrong inside it becomes a status."""
 
     def __init__(
         self,

@@ -10,7 +10,7 @@ from support import run, small_svm, write
 import saddlebench as sb
 from saddlebench import build
 from saddlebench.problems.forms.conic import ConicForm
-from saddlebench.solvers.driver import drive
+from saddlebench.solvers.driver import Run
 from saddlebench.solvers.method import Unavailable
 from saddlebench.solvers.outside import through_cvxpy
 from saddlebench.solvers.outside.adapter import Ending, Limits
@@ -84,7 +84,7 @@ def test_a_curve_fits_its_last_solve_to_the_time_limit_and_no_alarm_takes_its_po
     monkeypatch.setattr(ConicSolver, "solve", solve)
     monkeypatch.setitem(CATALOGUE, "clarabel", replace(CATALOGUE["clarabel"], seconds=None))
     method = METHODS["clarabel"]
-    result = drive(problem, method, method.options(history=True), Stop(seconds=16), alarm=alarms.append)
+    result = Run(problem, method, method.options(history=True), alarm=alarms.append).until(Stop(seconds=16))
     assert result.status == "time_limit" and list(result.trace.iteration) == [0, 1, 2, 3, 5, 7, 10, 12]
     assert armed[0] and not any(armed[1:])
 
