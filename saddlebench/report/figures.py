@@ -5,6 +5,7 @@ from pathlib import Path
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from saddlebench.errors import InputError, unknown
 from saddlebench.experiment.outputs import Figure
@@ -44,11 +45,13 @@ def draw_figure(study: Study, figure: Figure, folder: Path, formats: Sequence[st
     columns = _columns(len(contents), len(figure.measure))
     canvas, axes = new_canvas(len(contents), columns, heading)
     shown = {label: style for label, style in styles(study.solvers).items() if _shows(study, figure, label)}
-    samples: dict[str, Artist] = {}
+    samples: dict[str, Line2D] = {}
     extras: dict[str, Artist] = {}
     for index, (ax, (instances, measure)) in enumerate(zip(axes, contents, strict=True)):
         panel = _draw_panel(ax, study, figure, instances, measure, shown)
-        samples |= panel.solvers
+        for solver, sample in panel.solvers.items():
+            if solver not in samples or sample.get_linestyle() != "None":  # a line wins over a lone dot
+                samples[solver] = sample
         extras |= panel.extras
         words = instance_title(instances[0], study.instances[instances[0]], without=[figure.axis])
         ax.set_title(literal(words, _LONGEST_LABEL_LINE))

@@ -48,7 +48,7 @@ class Panel:
     def __init__(self, ax: Axes, styles: Mapping[str, Style]) -> None:
         self.ax = ax
         self.styles = styles
-        self.solvers: dict[str, Artist] = {}
+        self.solvers: dict[str, Line2D] = {}
         self.extras: dict[str, Artist] = {}
         self._highest_bound = 0.0
 
@@ -67,11 +67,12 @@ class Panel:
         if not any(np.isfinite(visible.middle).any() for visible, _ in parted.values()):
             self.draw_linear(curves, mark_all=False)
             return
+        # The limits come first, since Matplotlib warns if it has to find some for a level line.
+        low, high = self._log_limits([visible for visible, _ in parted.values()])
+        self.ax.set_ylim(low, high)
         self.ax.set_yscale("log")
         for solver, (visible, _) in parted.items():
             self._draw_curve(solver, visible, mark_all=False)
-        low, high = self._log_limits([visible for visible, _ in parted.values()])
-        self.ax.set_ylim(low, high)
         log_ticks(self.ax.yaxis)
         if floor > low:
             self.ax.axhspan(low, floor, zorder=0, **_FLOOR)

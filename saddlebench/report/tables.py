@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from saddlebench.experiment.distinct import distinct
+from saddlebench.experiment.layout import SolverEntry
 from saddlebench.experiment.outputs import Table
 from saddlebench.problems.traits import MISFIT
 from saddlebench.report.curves import slope
@@ -263,7 +264,8 @@ def rates(study: Study) -> Sheet:
     records = []
     for instance, solver in study.pairs():
         floor = _FLOOR_MARGIN * study.floor(instance, measure)
-        fits = [slope(run, measure, floor=floor) for run in study.of(instance, solver)]
+        runs = [run for run in study.of(instance, solver) if _has_rate(run, study.solvers[solver])]
+        fits = [slope(run, measure, floor=floor) for run in runs]
         slopes = [fit for fit in fits if not np.isnan(fit)]
         if slopes:
             spread = [_median(slopes), min(slopes), max(slopes)]
@@ -280,6 +282,12 @@ def rates(study: Study) -> Sheet:
         note="The slope of log error over log k in the last decade of k; far below -2 it signals a linear rate.",
         instance_titles=_instance_titles(study),
     )
+
+
+def _has_rate(run: Run, solver: SolverEntry) -> bool:
+    """Not without a solution, nor where the rows are an outside solver's attempts at ever tighter tolerances."""
+    has_iterates = run.row["oracle_calls"] > 0 or solver["options"].get("history", False)
+    return has_iterates and not run.proved_no_solution
 
 
 def troubles(study: Study) -> Sheet:

@@ -171,3 +171,19 @@ def test_long_names_in_any_script_give_files_that_exist(invent, here):
     name = parity_name(study.tables[0])
     draw_parity(study, study.tables[0], name=name, folder=here, formats=["svg"])
     assert (here / f"{name}.svg").exists()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("level", [1.0, 10.0, 0.3])
+def test_a_level_curve_is_drawn_without_a_warning(invent, draw, level):
+    canvas, _ = draw(invent(lambda run: (level, 0), solvers=["apd"], replications=1))
+    low, high = canvas.axes[0].get_ylim()
+    assert low < level < high
+
+
+def test_a_solver_that_is_a_line_in_any_panel_is_a_line_in_the_legend(invent, draw):
+    study = invent(one_over_k, solvers=["apd"], replications=1)
+    (run,) = study.of("n=3", "apd")
+    run.trace.update({name: values[-1:] for name, values in run.trace.items()})
+    canvas, _ = draw(study)
+    assert canvas.legends[0].legend_handles[0].get_linestyle() == "-"

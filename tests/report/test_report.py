@@ -130,3 +130,13 @@ def test_two_folders_are_compared(invent, cli):
         "fast [new]",
     ]
     assert "fast [new]" in Path("results/comparison/figures/rel_error-n.svg").read_text()
+
+
+def test_no_rate_is_fitted_without_a_solution_or_without_iterates(invent):
+    study = invent(powers, solvers=["apd", "clarabel", {"method": "scs", "history": True}], replications=1)
+    for (instance, solver), (run,) in study.runs.items():
+        run.row["status"] = "infeasible" if instance == "n=3" else "converged"
+        run.row["oracle_calls"] = 2000 if solver == "apd" else 0
+    fitted = tables.rates(study).data
+    assert fitted.instance.tolist() == ["n=2", "n=2"]
+    assert fitted.solver.tolist() == ["apd", "scs history=true"]
