@@ -225,19 +225,19 @@ def test_examples_run(page, cli, here, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "markdown",
+    ("markdown", "reason"),
     [
-        "Text\n\n    print(1)\n",
-        "- Item\n  ```python\n  print(1)\n  ```\n",
-        "```\nprint(1)\n```\n",
-        "```ruby\nputs 1\n```\n",
-        "```python\nprint('gap', 0.5)\n```\n\n```text\ngap 0.6\n```\n",
-        "```yaml\nsolvers: [apd]\n```\n",
-        "```sh\nsaddlebench run quickstart --no-such-flag\n```\n",
-        "```sh\npip install '.[no_such_extra]'\n```\n",
-        "```console\n$ saddlebench list apd\nno such line\n```\n",
+        ("Text\n\n    print(1)\n", "put indented code"),
+        ("- Item\n  ```python\n  print(1)\n  ```\n", "start each fence"),
+        ("```\nprint(1)\n```\n", "give each block"),
+        ("```ruby\nputs 1\n```\n", "give each block"),
+        ("```python\nprint('gap', 0.5)\n```\n\n```text\ngap 0.6\n```\n", "not printed: gap 0.6"),
+        ("```yaml\nsolvers: [apd]\n```\n", "problem: this key is required"),
+        ("```sh\nsaddlebench run quickstart --no-such-flag\n```\n", "no-such-flag"),
+        ("```sh\npip install '.[no_such_extra]'\n```\n", "no_such_extra"),
+        ("```console\n$ saddlebench list apd\nno such line\n```\n", "not printed: no such line"),
     ],
 )
-def test_a_wrong_or_hidden_example_fails(markdown, cli):
-    with pytest.raises(AssertionError):
+def test_a_wrong_or_hidden_example_fails(markdown, reason, cli):
+    with pytest.raises(AssertionError, match=reason):
         run_page(markdown, cli)

@@ -147,6 +147,7 @@ def test_shrinking_just_reaches_the_domain_of_the_conjugate(term, v):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
+        (lambda: terms.Box(0, None), "upper holds None or NaN"),
         (lambda: terms.CappedSimplex(0), "finite and positive"),
         (lambda: terms.CappedSimplex(0.2), "4 entries of at most 0.2 cannot sum to 1"),
         (lambda: terms.GroupNorm(-1, size=2), "not negative"),

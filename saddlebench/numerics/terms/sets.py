@@ -42,6 +42,9 @@ class Box(Term):
     def __init__(self, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
         self.lower = real_array("lower", lower)
         self.upper = real_array("upper", upper)
+        for name, bound in (("lower", self.lower), ("upper", self.upper)):
+            if np.isnan(bound).any():
+                raise InputError(f"{name} holds None or NaN; write an absent bound as -np.inf or np.inf")
         shapes = self.lower.shape, self.upper.shape
         lengths = {self.lower.size, self.upper.size} - {1}
         if len(lengths) > 1 or max(map(len, shapes)) > 1:

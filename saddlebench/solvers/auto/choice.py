@@ -94,10 +94,10 @@ def _while_gaining(best: "_Best", engine: Iterator[Iterate]) -> Iterator[Iterate
             continue
         has_gained = best.residual < earlier_best or best.least_of_these < _CATCHING_UP * earlier_own
         if not has_gained:
-            raise Stalled(
-                f"Newton's method fell short, and the last {k // 2:,} first-order iterations found no better "
-                "point. The problem may be badly scaled, or have no solution"
-            )
+            reason = f"Newton's method fell short, and the last {k // 2:,} first-order iterations found no better point"
+            if best.residual > DEFAULT_TOLERANCE:  # below it, only rounding is in the way
+                reason += ". The problem may be badly scaled, or have no solution"
+            raise Stalled(reason)
         earlier_best, earlier_own = best.residual, best.least_of_these
         next_review *= 2
 

@@ -9,15 +9,15 @@ from saddlebench.solvers.auto import choice
 from saddlebench.solvers.auto.strategy import Finish, Strategy
 
 
-def solve_scripted(monkeypatch, distance, tolerance=1e-8):
-    """Minimise x^2 / 2. The finish gives up at x = 1e-5, and the engine's iterate k is distance(k)."""
+def solve_scripted(monkeypatch, distance, tolerance=1e-8, finished_at=1e-5):
+    """Minimise x^2 / 2. The finish gives up at `finished_at`, and the engine's iterate k is distance(k)."""
     problem = sb.QCQP(np.array([[[1.0]], [[0.0]]]), np.zeros((2, 1)), np.ones(1), 0.0, 1.0)
     monkeypatch.setattr(type(problem), "start", lambda _: (np.ones(1), np.zeros(1)))
 
     def point(x):
         return sb.Iterate(np.array([x]), np.zeros(1))
 
-    finish = Finish("finish", 0.0, lambda _: iter([point(1e-5)]))
+    finish = Finish("finish", 0.0, lambda _: iter([point(finished_at)]))
     strategy = Strategy("engine", (point(distance(k)) for k in count(1)), lambda: finish, finish_at_once=True)
     monkeypatch.setattr(choice, "choose_strategy", lambda *_: strategy)
     monkeypatch.setattr(choice, "_FIRST_REVIEW", 10)
@@ -28,6 +28,13 @@ def test_an_engine_that_gains_nothing_stalls_at_the_best_point(monkeypatch):
     result = solve_scripted(monkeypatch, lambda k: 0.1)
     assert (result.status, result.iterations, result.x[0]) == ("stalled", 21, 1e-5)
     assert "the last 10 first-order iterations found no better point" in result.message
+    assert "badly scaled" in result.message
+
+
+def test_an_accurate_point_casts_no_doubt_on_the_problem(monkeypatch):
+    result = solve_scripted(monkeypatch, lambda k: 0.1, tolerance=1e-30, finished_at=1e-12)
+    assert result.status == "stalled"
+    assert "badly scaled" not in result.message
 
 
 def test_an_engine_that_is_catching_up_goes_on(monkeypatch):
