@@ -93,7 +93,6 @@ class Study:
         )
         self.planned = sum(results.manifest["planned"] for results in folders)
         self.stored = pd.concat([results.summary for results in folders], ignore_index=True)
-        self.scored = self.stored[self.stored.replication >= 0]  # without the runs that only tune
 
         self.instances: dict[str, InstanceEntry] = {}
         self.solvers: dict[str, SolverEntry] = {}
@@ -145,6 +144,11 @@ class Study:
         else:
             pairs = [(instance, solver) for solver in self.solvers for instance in self.instances]
         return [pair for pair in pairs if pair in self.runs]
+
+    @property
+    def scored(self) -> pd.DataFrame:
+        """The summary's rows, without the runs that only tune."""
+        return self.stored[self.stored.replication >= 0]
 
     @property
     def spans_families(self) -> bool:
