@@ -15,6 +15,8 @@ Indices = NDArray[np.integer]
 Matrix = Any  # a dense or a SciPy sparse array; SciPy ships no types for the latter
 
 _NOT_REAL = {"c": "complex numbers", "M": "dates", "m": "durations", "V": "records"}  # by dtype.kind
+# Relative to the largest entry. `eig`, `sqrtm` and `ifft` leave such imaginary parts on a real result.
+_STRAY_IMAGINARY = 1e-12
 
 
 def real_array(name: str, values: object) -> Vector:
@@ -31,12 +33,18 @@ def real_array(name: str, values: object) -> Vector:
     if np.ma.is_masked(given):
         where = [int(i) for i in np.argwhere(np.ma.getmaskarray(given))[0]]
         raise InputError(f"{name}{where} is masked; leave it out, or fill it in")
+    if given.dtype.kind == "c" and _is_real_up_to_rounding(given):
+        given = given.real
     if given.dtype.kind in _NOT_REAL:
         raise InputError(f"{name} holds {_NOT_REAL[given.dtype.kind]}; convert them to real numbers")
     try:
         return np.asarray(given, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be an array of numbers: {_first_fault(given) or error}") from None
+
+
+def _is_real_up_to_rounding(given: NDArray) -> bool:
+    return bool(np.abs(given.imag).max(initial=0.0) <= _STRAY_IMAGINARY * np.abs(given.real).max(initial=0.0))
 
 
 def _has_mask(values: object) -> bool:

@@ -76,7 +76,7 @@ class SaddleProblem(Printable, ABC):
     h: Term
     traits: Trait = Trait.NONE
     notes: tuple[str, ...] = ()  # sentences that whoever solves this problem should read
-    known_solution: Reference | None = None  # given by the user, and then the reference
+    given_reference: Reference | None = None  # given by the user, and then the reference
     meter: Meter = Meter()  # the driver gives each run its own
     reference_solvers: ClassVar[tuple[str, ...]] = ("clarabel", "scs")  # after MOSEK, best first
 
@@ -201,7 +201,7 @@ class SaddleProblem(Printable, ABC):
         lower = self.lower_bound(here, y)
         return abs(upper - lower) / size_between(upper, lower)
 
-    def gradient_norm(self, here: Evaluation, y: Vector) -> float:
+    def _gradient_norm(self, here: Evaluation, y: Vector) -> float:
         """|z - prox(z - F(z))| at z = (x, y), with F = (grad_x, -grad_y). Where f and h are absent it is |F(z)|.
 
         The step is 1 for every method, so that their values can be compared.
@@ -218,7 +218,7 @@ class SaddleProblem(Printable, ABC):
             "rel_error": math.nan,
             "infeasibility": self.infeasibility(here),
             "residual": self.residual(here, y),
-            "gradient_norm": self.gradient_norm(here, y),
+            "gradient_norm": self._gradient_norm(here, y),
         }
         if reference:
             row["rel_error"] = objective_error(objective, reference.objective)

@@ -60,7 +60,7 @@ class ConeProgram(Constrained):
         here.rows -= self.b
         return here
 
-    def jacobian(self, x: Vector) -> Matrix:
+    def constraint_jacobian(self, x: Vector) -> Matrix:
         return self.relaxation.A
 
     def violation(self, constraints: Vector) -> Vector:

@@ -37,20 +37,20 @@ class Constrained(SaddleProblem):
 
     no_multipliers: Vector  # y = 0
     row_sizes: Vector  # the size of each constraint's coefficients
-    # Whether it could be infeasible or unbounded. If so it writes `jacobian`, and the driver looks for proofs.
+    # Whether it could be infeasible or unbounded. If so it writes `constraint_jacobian`, for the proofs.
     may_lack_solution: bool = False
 
     @abstractmethod
     def violation(self, constraints: Vector) -> Vector:
         """G(x) less its projection on C, given G(x)."""
 
-    def jacobian(self, x: Vector) -> Matrix:
+    def constraint_jacobian(self, x: Vector) -> Matrix:
         """The Jacobian of G, dense or sparse, uncounted."""
         raise NotImplementedError
 
     def row_terms(self, x: Vector) -> Vector:
         """The size of the terms that each entry of G(x) is the sum of, and so the scale of its rounding."""
-        return abs(self.jacobian(x)) @ np.abs(x)
+        return abs(self.constraint_jacobian(x)) @ np.abs(x)
 
     def objective(self, here: Evaluation, y: Vector) -> float:
         """f(x) + g(x), whether or not x is feasible."""

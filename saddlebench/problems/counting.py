@@ -2,11 +2,12 @@
 
 import copy
 from dataclasses import replace
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, Self, SupportsIndex
 
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.terms import Free, Step, Term
+from saddlebench.numerics.terms.base import with_prox
 from saddlebench.problems.base import Lipschitz, SaddleProblem
 from saddlebench.problems.constrained import Constrained
 from saddlebench.problems.evaluation import Evaluation
@@ -43,14 +44,27 @@ def started_at(problem: SaddleProblem, x: Vector, y: Vector) -> SaddleProblem:
 
 
 def _start_at(problem: SaddleProblem, x: Vector, y: Vector) -> None:
-    vars(problem)["start"] = lambda: (x.copy(), y.copy())
+    vars(problem)["start"] = partial(_copies, x, y)
+
+
+def _copies(x: Vector, y: Vector) -> tuple[Vector, Vector]:
+    return x.copy(), y.copy()
+
+
+class _Counted(SaddleProblem):
+    """The first base of every counting class."""
+
+    def __init_subclass__(cls) -> None:
+        """Keeps ours from a user's own hook, which may register subclasses or ask for arguments."""
 
 
 @cache
 def _counting_class(kind: Any) -> Any:
     """A subclass, and not a wrapper, so that the problem's own methods and copies are counted too."""
+    if issubclass(kind, _Counted):  # a method has passed its problem to `solve`
+        return kind
 
-    class Counting(kind):
+    class Counting(_Counted, kind):
         def at(self, x: Vector) -> Evaluation:
             meter = self.meter
             if not meter.evaluation_is_paid:
@@ -64,7 +78,7 @@ def _counting_class(kind: Any) -> Any:
             with self.meter.not_counting():
                 return kind.lipschitz(self)
 
-        def bounded(self, reach: float = 1.0) -> SaddleProblem:
+        def bounded(self, reach: float = 1.0) -> Self:
             with self.meter.not_counting():
                 twin = kind.bounded(self, reach)
                 # A warm start may lie outside the smaller domains.
@@ -81,26 +95,34 @@ def _counting_class(kind: Any) -> Any:
             split = kind.smooth_split(self)
             return replace(split, coupling_at=lambda x: _counted_evaluation(split.coupling_at(x), self.meter))
 
+        def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+            """Pickle cannot find this class by its name, and a method may send its problem to other processes."""
+            make, arguments, *state = super().__reduce_ex__(protocol)
+            return (_blank, (kind,), *state) if Counting in arguments[:1] else (make, arguments, *state)
+
     Counting.__name__ = kind.__name__  # for the messages of exceptions
     return Counting
+
+
+def _blank(kind: Any) -> SaddleProblem:
+    return object.__new__(_counting_class(kind))
 
 
 def _counted_term(term: Term, meter: Meter, counter: str) -> Term:
     """A copy of the same class whose prox map is counted, whether it is reached by `prox_x` or directly."""
     if isinstance(term, Free):  # which costs nothing
         return term
+    return with_prox(term, partial(_counted_prox, term, meter, counter))
 
-    def prox(v: Vector, step: Step) -> Vector:
-        meter.count(counter)
-        return term.prox(v, step)
 
-    twin = copy.copy(term)
-    vars(twin)["prox"] = prox
-    return twin
+def _counted_prox(term: Term, meter: Meter, counter: str, v: Vector, step: Step) -> Vector:
+    meter.count(counter)
+    return term.prox(v, step)
 
 
 def _counted_evaluation(here: Evaluation, meter: Meter) -> Evaluation:
-    return _CountedEvaluation(here, meter) if here.costly else here
+    # A user's own `at` may return any object that has the three methods.
+    return _CountedEvaluation(here, meter) if getattr(here, "costly", ()) else here
 
 
 class _CountedEvaluation(Evaluation):

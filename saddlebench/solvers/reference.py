@@ -45,8 +45,8 @@ def find_reference(problem: SaddleProblem, choice: str = "auto") -> Reference:
     exact solution, MOSEK, the free conic solvers and, where all fall short, our own solver. A solution
     that the user gave comes before all of those.
     """
-    if problem.known_solution and choice == "auto":
-        return problem.known_solution
+    if problem.given_reference and choice == "auto":
+        return problem.given_reference
     with contained("no reference: the search for one failed"), threads.limited(1):
         if choice != "auto":
             return _cached_or_solved(problem, (choice,))

@@ -170,7 +170,7 @@ def solve(
         solver,
         valid_options,
         record=Record(every=record_every),
-        reference=problem.known_solution,
+        reference=problem.given_reference,
         threads=threads,
         seed=seed,
         start=first_point,

@@ -1,7 +1,9 @@
 """What every set and penalty offers."""
 
+import copy
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 
@@ -47,6 +49,31 @@ class Term(ABC):
     def project(self, v: Vector) -> Vector:
         """Return the point of the domain that is nearest to v."""
         return self.prox(v, 0.0)
+
+    # These two serve the stand-ins that `with_prox` makes.
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A copy of a stand-in is a copy of its term, and so free of it."""
+        term = vars(self).get("_stands_for")
+        return super().__reduce_ex__(protocol) if term is None else term.__reduce_ex__(protocol)
+
+    if not TYPE_CHECKING:  # or mypy would let any attribute be set
+
+        def __setattr__(self, name: str, value: object) -> None:
+            super().__setattr__(name, value)
+            if "_stands_for" in vars(self):
+                setattr(self._stands_for, name, value)
+
+
+def with_prox(term: Term, prox: Callable[[Vector, Step], Vector]) -> Term:
+    """Return a stand-in of the same class for the term, with this wrapper of its prox map.
+
+    The term still does the computing, and gets whatever is set on the stand-in. So the prox map and the value
+    agree if a method changes a weight as it goes, on either of the two.
+    """
+    stand_in = copy.copy(term)
+    vars(stand_in).update(prox=prox, value=term.value, conjugate=term.conjugate, _stands_for=term)
+    return stand_in
 
 
 class Free(Term):

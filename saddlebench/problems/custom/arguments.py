@@ -36,12 +36,17 @@ def first_call(name: str, function: Callable[..., Returned], **arguments: Vector
         raise InputError(f"{name} cannot be called as {name}({', '.join(arguments)}): {error}") from None
 
 
-def check_number(name: str, value: Any) -> None:
+def check_returns_number(name: str, function: Callable[..., Any], **arguments: Vector) -> None:
     """Whatever `float` takes will do, such as another library's scalar."""
+    try:
+        value = first_call(name, function, **arguments)
+    except (AttributeError, NameError):  # it may use a constant that is set only after the problem is built
+        return
     try:
         float(value)
     except (TypeError, ValueError):
-        raise InputError(f"{name} must be one number, not {type(value).__name__}") from None
+        call = f"{name}({', '.join(arguments)})"
+        raise InputError(f"{call} must be one number, not {type(value).__name__}") from None
 
 
 def lipschitz_constants(given: ArrayLike) -> Vector:

@@ -19,7 +19,7 @@ from saddlebench.problems.base import Lipschitz
 from saddlebench.problems.constrained import CONSTRAINED, Constrained, dual_bound
 from saddlebench.problems.custom.arguments import (
     as_term,
-    check_number,
+    check_returns_number,
     first_call,
     lipschitz_constants,
     starting_point,
@@ -144,7 +144,7 @@ class ConicProblem(Constrained):
         """Try the user's functions at the start, where a fault is easiest to name."""
         x0 = self._x0
         g, gradient, G, jacobian = self.functions
-        check_number("g(x0)", first_call("g", g, x0=x0))
+        check_returns_number("g", g, x0=x0)
         finite_array("G(x0), to match the cones,", np.ravel(first_call("G", G, x0=x0)), (self.cone.size,))
         finite_array("gradient(x0)", first_call("gradient", gradient, x0=x0), x0.shape)
         wanted = (self.cone.size, len(x0))
@@ -163,7 +163,7 @@ class ConicProblem(Constrained):
 
         return gradient_notes(
             Claim("gradient", gradient, "g", g, self._x0, self.f),
-            Claim("jacobian", lambda x: weights @ self.jacobian(x), "G", total, self._x0, self.f),
+            Claim("jacobian", lambda x: weights @ self.constraint_jacobian(x), "G", total, self._x0, self.f),
         )
 
     def _estimate_row_sizes(self) -> Vector:
@@ -193,7 +193,7 @@ class ConicProblem(Constrained):
     def objective_caveat(self, here: Evaluation, y: Vector) -> str:
         return with_missing_values("", f=self.f)
 
-    def jacobian(self, x: Vector) -> Matrix:
+    def constraint_jacobian(self, x: Vector) -> Matrix:
         """A copy in double precision, in case the user's function reuses its array."""
         self.meter.count("jacobian_calls")
         given = self.functions.jacobian(x)

@@ -15,7 +15,7 @@ from saddlebench.numerics.terms import Simplex, Term
 from saddlebench.problems.base import Lipschitz, SaddleProblem
 from saddlebench.problems.custom.arguments import (
     as_term,
-    check_number,
+    check_returns_number,
     first_call,
     lipschitz_constants,
     starting_point,
@@ -111,7 +111,7 @@ class Problem(SaddleProblem):
         self._x0 = starting_point("x0", x0, self.f)
         self._y0 = starting_point("y0", y0, self.h)
         start = {"x0": self._x0, "y0": self._y0}
-        check_number("phi(x0, y0)", first_call("phi", phi, **start))
+        check_returns_number("phi", phi, **start)
         finite_array("grad_x(x0, y0)", first_call("grad_x", grad_x, **start), self._x0.shape)
         finite_array("grad_y(x0, y0)", first_call("grad_y", grad_y, **start), self._y0.shape)
         if check_gradients:

@@ -32,7 +32,7 @@ def adopt_solution(problem: SaddleProblem, solution: Solution | None) -> None:
         with np.errstate(all="ignore"):
             faults["residual"] = problem.residual(here, y)
 
-    problem.known_solution = Reference(
+    problem.given_reference = Reference(
         x=x,
         y=np.full(len(y), np.nan) if given_y is None else y,
         objective=problem.objective(here, y),

@@ -80,7 +80,7 @@ def _cancel_slope(tangent: Tangent, chosen: np.ndarray) -> Tangent:
         if not (is_curved and v.any()):
             return np.zeros(n)
         step = _DIFFERENCE_STEP * per_x.max() / np.abs(v).max()
-        return (y @ problem.jacobian(x + step * v) - tangent.exact_slope) / step
+        return (y @ problem.constraint_jacobian(x + step * v) - tangent.exact_slope) / step
 
     def forward(change: Vector) -> Vector:
         return per_slope * (transposed @ (per_y * change[:m]) + hessian_times(per_x * change[m:]))

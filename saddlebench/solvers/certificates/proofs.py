@@ -46,7 +46,7 @@ class Tangent:
     def __init__(self, problem: Constrained, x: Vector, y: Vector) -> None:
         self.problem, self.x, self.y = problem, x, y
         self.domain = domain_of(problem.f)
-        self.jacobian = problem.jacobian(x)
+        self.jacobian = problem.constraint_jacobian(x)
         self.rows = problem.at(x).grad_y(y)
         self.value = float(y @ self.rows) - problem.h.value(y)
         self.exact_slope: Vector = y @ self.jacobian
@@ -60,7 +60,7 @@ class Tangent:
         """
         downhill = np.where(self.exact_slope > 0, -1.0, 1.0) * np.maximum(np.abs(self.x), 1.0)
         try:
-            jacobian_there = self.problem.jacobian(self.domain.project(self.x + downhill))
+            jacobian_there = self.problem.constraint_jacobian(self.domain.project(self.x + downhill))
         except FORMULA_ERRORS:
             return np.zeros(len(self.x))
         change = np.abs(self.y @ jacobian_there - self.exact_slope)

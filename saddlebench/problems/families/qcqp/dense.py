@@ -120,7 +120,7 @@ class QCQP(Constrained):
     def at(self, x: Vector) -> QuadraticRows:
         return QuadraticRows(x, self.stack @ x, self.b, self.c)
 
-    def jacobian(self, x: Vector) -> Vector:
+    def constraint_jacobian(self, x: Vector) -> Vector:
         return self.at(x).gradients[1:]
 
     def row_terms(self, x: Vector) -> Vector:

@@ -54,7 +54,7 @@ class SparseQCQP(Constrained):
     def at(self, x: Vector) -> Evaluation:
         return self.program.at(x)
 
-    def jacobian(self, x: Vector) -> Matrix:
+    def constraint_jacobian(self, x: Vector) -> Matrix:
         program = self.program
         return program.A + program.as_jacobian(program.stacked @ x) if program.Q else program.A
 
