@@ -48,7 +48,7 @@ class ProgramFile(SingleFile):
             return files
         if in_data_folder:
             raise MissingData(f"The data folder (SADDLEBENCH_DATA) has nothing that matches {pattern}.")
-        raise InputError(f"no file matches {written}; paths are relative to the config file")
+        raise InputError(f"no file matches {written}; paths are relative to the config file, if there is one")
 
     def load(self) -> Program | dict[str, np.ndarray]:
         """The program of an MPS, QPS, LP or QPLIB file, or the arrays of an NPZ or MAT file."""

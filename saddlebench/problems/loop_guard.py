@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 Returned = TypeVar("Returned")
 
 # Lines that one call of one function may run. Bisection across all the doubles takes about half as many.
+# An honest loop that is longer is cut off too, which costs only the probe.
 _MOST_LINES = 20_000
 
 

@@ -10,7 +10,7 @@ from saddlebench.errors import InputError, check_function
 from saddlebench.numerics.arrays import Matrix, Vector, finite_array, non_negative_number, real_number
 from saddlebench.numerics.cones import Cone
 from saddlebench.numerics.operators import checked_operator, transposed
-from saddlebench.numerics.scaling import row_sizes
+from saddlebench.numerics.scaling import constraint_steps, row_sizes
 from saddlebench.numerics.spectral import largest_eigenvalue
 from saddlebench.numerics.terms import Box, Free, Step, Term
 from saddlebench.problems.bilinear import BilinearProblem
@@ -137,13 +137,15 @@ class Bilinear(BilinearProblem):
 
     def step_scales(self) -> tuple[Step, Step]:
         """If the rows are constraints, the steps that y would take if each were divided by its size."""
-        K, h = self.coupling.K, self.h
-        if isinstance(h, Cone):
-            return 1.0, 1 / row_sizes(K, h.per_block) ** 2
+        h, offset = self.h, self.coupling.offset
         is_unbounded_box = isinstance(h, Box) and bool(np.isinf(h.upper - h.lower).all())
-        if is_unbounded_box or isinstance(h, Free):
-            return 1.0, 1 / row_sizes(K) ** 2
-        return 1.0, 1.0
+        if not (is_unbounded_box or isinstance(h, Free | Cone)):
+            return 1.0, 1.0
+        sizes = row_sizes(self.coupling.K)
+        constants = np.zeros(len(sizes)) if offset is None else np.abs(offset)
+        if isinstance(h, Cone):
+            sizes, constants = h.per_block(sizes), h.per_block(constants)
+        return 1.0, constraint_steps(sizes, constants)
 
     def g_value(self, x: Vector) -> float:
         return 0.0 if self._g is None else real_number("g(x)", self._g(x.copy()))

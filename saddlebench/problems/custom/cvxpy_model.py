@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from saddlebench.errors import InputError
+from saddlebench.errors import FORMULA_ERRORS, InputError
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.standard_cone import StandardCone
+from saddlebench.problems.custom.noise_rows import without_noise_rows
 from saddlebench.problems.custom.units import BetterUnits
 
 if TYPE_CHECKING:
@@ -58,13 +59,12 @@ class CompiledModel:
         self.P = sparse.csr_array((P + P.T) / 2)
         self.constant = float(self._inverse[-1]["offset"])
 
+        A, b = without_noise_rows(model, data)
         # An inequality whose bound is infinite says nothing, and is left out.
-        b = np.array(data["b"], dtype=float)
         self._kept = np.ones(len(b), dtype=bool)
         inequalities = slice(cones.zero, cones.zero + cones.nonneg)
         self._kept[inequalities] = b[inequalities] != np.inf
-        self.A = sparse.csr_array(data["A"], dtype=float)[self._kept]
-        self.A.eliminate_zeros()
+        self.A = A[self._kept]
         self.b = b[self._kept]
         self.cone = StandardCone(cones.zero, int(self._kept[inequalities].sum()), cones.soc, cones.psd)
 
@@ -111,8 +111,16 @@ class CompiledModel:
         solution = self._chain.invert(answer, self._inverse)
         if not solution.primal_vars:
             solution.dual_vars = {}  # CVXPY's users would take them for a certificate, which y is not
-        with np.errstate(all="ignore"):  # an unfinished point may lie outside the objective's domain
-            self.model.unpack(solution)
+        _unpack(self.model, solution)
+
+
+def _unpack(model: "cp.Problem", solution: Any) -> None:
+    """An unfinished point may lie outside the objective's domain. The model's value is then NaN."""
+    try:
+        with np.errstate(all="ignore"):
+            model.unpack(solution)
+    except FORMULA_ERRORS:  # as from a singular matrix. The variables are set by then.
+        model._value, model._status, model._solution = np.nan, solution.status, solution
 
 
 def _problem_data(model: "cp.Problem") -> tuple[dict[str, Any], Any, list[Any]]:

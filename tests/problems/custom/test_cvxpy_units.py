@@ -64,3 +64,65 @@ def test_a_tight_bound_on_data_of_moderate_size_keeps_its_units():
     model = cp.Problem(cp.Minimize(cp.sum_squares(x)), [cp.norm(x - np.pi) <= 1e-12])
     assert sb.solve(sb.from_cvxpy(model), iterations=20).status == "converged"
     assert x.value == pytest.approx([np.pi, np.pi], abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "least"),
+    [
+        (lambda z, y: [cp.max(cp.square(z - 2)) <= 1], 1),
+        (lambda z, y: [cp.square(cp.square(z - 2)) <= 1], 1),
+        (lambda z, y: [cp.square(z - 2) <= 1e7 * y, 1e7 * y <= 1], 1),
+        (lambda z, y: [cp.max(cp.square(z - 200)) <= 1e4], 100),
+    ],
+)
+@pytest.mark.parametrize("factor", [1e-3, 1e4])
+def test_the_coefficients_inside_a_square_do_not_set_its_unit_alone(constraints, least, factor):
+    """It is x that is in unusual units here. The square is as large as its bound."""
+    z = factor * cp.Variable(1)
+    model = cp.Problem(cp.Minimize(cp.sum(cp.abs(z))), constraints(z, cp.Variable()))
+    assert sb.solve(sb.from_cvxpy(model), iterations=20).status == "converged"
+    assert z.value == pytest.approx([least], rel=1e-4)
+
+
+def test_variables_that_the_user_has_normalised_keep_their_meaning():
+    shares = cp.Variable(2) / 1e6
+    model = cp.Problem(cp.Maximize(cp.geo_mean(shares)), [cp.sum(shares) <= 1])
+    assert sb.solve(sb.from_cvxpy(model), iterations=20).status == "converged"
+    assert shares.value == pytest.approx([0.5, 0.5], abs=1e-3)
+
+
+def test_a_large_square_beside_other_terms_does_not_let_the_start_pass():
+    x = cp.Variable()
+    model = cp.Problem(cp.Minimize(cp.square(x - 3)), [cp.huber(1e9 * x, 1e9) <= 1e18])
+    result = sb.solve(sb.from_cvxpy(model), "halpern_pdhg", iterations=300)
+    assert result.status in ("converged", "iteration_limit")
+    assert result.status != "converged" or x.value == pytest.approx(1, abs=1e-4)
+
+
+@pytest.mark.parametrize("newton", [True, False])
+@pytest.mark.parametrize("shift", [0.0, 1.0])
+def test_rounding_in_a_matrix_does_not_become_a_constraint_of_symmetry(newton, shift):
+    rng = np.random.default_rng(0)
+    V, U = rng.normal(size=(3, 8)), rng.normal(size=(3, 3))
+    weights = cp.Variable(8, nonneg=True)
+    information = 3 * V @ cp.diag(weights) @ V.T + shift * (0.3 * U) @ U.T
+    model = cp.Problem(cp.Maximize(cp.lambda_min(information)), [cp.sum(weights) == 1])
+    best = model.solve(cp.CLARABEL)
+    result = sb.solve(sb.from_cvxpy(model), newton=newton)
+    assert result.status == "converged"
+    assert result.objective == pytest.approx(best, rel=1e-5)
+
+
+def test_rounding_in_a_complex_equation_does_not_become_a_constraint():
+    """It says that h_0 - h_1 + h_2 = 0, with an imaginary part of about 1e-16."""
+    h = cp.Variable(3)
+    model = cp.Problem(cp.Minimize(cp.sum_squares(h - 1)), [np.exp(-1j * np.pi * np.arange(3)) @ h == 0])
+    assert sb.solve(sb.from_cvxpy(model)).status == "converged"
+    assert h.value == pytest.approx([2 / 3, 4 / 3, 2 / 3], abs=1e-5)
+
+
+def test_a_stated_equation_counts_however_small_it_is():
+    x = cp.Variable(2)
+    model = cp.Problem(cp.Minimize(cp.sum_squares(x - [1, 3])), [1e-15 * (x[0] - x[1]) == 0, x >= 0])
+    assert sb.solve(sb.from_cvxpy(model)).status == "converged"
+    assert x.value == pytest.approx([2, 2], abs=1e-4)

@@ -227,3 +227,16 @@ def test_a_users_own_cone_for_a_large_square_gets_its_values_back(sign):
     assert (head[0] - sign * second, head[0] + sign * second, last) == pytest.approx(
         (0.005, 50, -0.5), rel=1e-3
     )
+
+
+def test_a_point_at_which_the_objective_is_undefined_is_still_returned():
+    """The start is 0, where CVXPY cannot invert the matrix."""
+
+    def stay(problem):
+        yield sb.Iterate(*problem.start())
+
+    weights = cp.Variable(2)
+    model = cp.Problem(cp.Minimize(cp.matrix_frac(np.ones(2), cp.diag(weights))), [cp.sum(weights) == 1])
+    assert sb.solve(sb.from_cvxpy(model), stay).status == "stalled"
+    assert (model.status, weights.value.tolist()) == ("user_limit", [0, 0])
+    assert np.isnan(model.value)

@@ -71,3 +71,10 @@ def test_auto_evens_out_constraints_in_different_units(h):
     assert result.status == "converged"
     assert result.x == pytest.approx([1, 1, 1], abs=1e-5)
     assert result.y * units == pytest.approx([1, 2, 3], abs=1e-4)
+
+
+@pytest.mark.parametrize("size", [1e-8, 1e-12, 1e-160])
+def test_a_tiny_row_that_holds_with_room_to_spare_does_not_slow_auto(size):
+    result = sb.solve(bilinear(np.array([[1, 1], [size, size]]), offset=[-1, 1]), iterations=200)
+    assert result.status == "converged"
+    assert result.x == pytest.approx([-0.5, -0.5], abs=1e-5)
