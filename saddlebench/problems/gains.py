@@ -8,7 +8,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from saddlebench.errors import FORMULA_ERRORS
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.gaps import LEAST_REACH, estimated_gain, possible_gain
 from saddlebench.numerics.terms import Term
@@ -21,6 +20,7 @@ _ENDED = 0.1  # a path has ended if this share of its fall is left; on an endles
 # The search for a better point is on the clock, so it is short, and ends once a step no longer halves the gain.
 _MOST_DESCENT_STEPS = 6
 _WORTHWHILE_DECREASE = 0.5
+_NEAR = 100  # times the size of u. Where the coupling hardly curves, a step goes much farther.
 
 
 def linearised_gain(term: Term, u: Vector, slope: Vector) -> float:
@@ -86,10 +86,14 @@ def curved_gain(
     point, point_slope = u, slope
     step = 1 / np.abs(slope).max(initial=1.0)
     for taken in range(_MOST_DESCENT_STEPS):
-        ahead = term.prox(point - step * point_slope, step)
+        is_far = step * np.abs(point_slope).max(initial=0.0) > _NEAR * np.abs(u).max(initial=1.0)
+        prox = term.far_prox if is_far else term.prox
+        ahead = prox(point - step * point_slope, step)
+        if not np.isfinite(ahead).all():
+            break
         try:
             ahead_slope = slope_at(ahead)
-        except FORMULA_ERRORS:
+        except Exception:  # the user's coupling need not be defined there
             break
         move = ahead - point
         curving = float(move @ (ahead_slope - point_slope))

@@ -120,6 +120,18 @@ def test_phi_may_use_a_constant_that_is_set_after_the_problem_is_built():
     assert value_of(problem) == pytest.approx(1.2, abs=1e-5)
 
 
+def test_phi_may_use_a_product_that_a_gradient_keeps():
+    kept = {}
+
+    def grad_y(x, y):
+        kept["Ax"] = GAME @ x
+        return kept["Ax"]
+
+    functions = lambda x, y: y @ kept["Ax"], lambda x, y: y @ GAME, grad_y
+    problem = sb.Problem(*functions, [1, 0], [1, 0], f=sb.Simplex(), h=sb.Simplex(), check_gradients=False)
+    assert value_of(problem) == pytest.approx(0.2, abs=1e-5)
+
+
 @pytest.mark.parametrize("name", ["known_solution", "gradient_norm", "jacobian"])
 def test_a_problem_may_carry_the_users_own_attributes(name):
     disc = sb.ConicProblem(

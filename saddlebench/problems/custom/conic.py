@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from saddlebench.errors import FORMULA_ERRORS, InputError, check_function
+from saddlebench.errors import InputError, check_function
 from saddlebench.numerics.arrays import Matrix, Vector, finite_array, real_array
 from saddlebench.numerics.cones import CappedCone, Cone, ProductCone
 from saddlebench.numerics.terms import Step, Term
@@ -144,7 +144,6 @@ class ConicProblem(Constrained):
         """Try the user's functions at the start, where a fault is easiest to name."""
         x0 = self._x0
         g, gradient, G, jacobian = self.functions
-        check_returns_number("g", g, x0=x0)
         finite_array("G(x0), to match the cones,", np.ravel(first_call("G", G, x0=x0)), (self.cone.size,))
         finite_array("gradient(x0)", first_call("gradient", gradient, x0=x0), x0.shape)
         wanted = (self.cone.size, len(x0))
@@ -152,6 +151,7 @@ class ConicProblem(Constrained):
         shape = (given if sparse.issparse(given) else real_array("jacobian(x0)", given)).shape
         if shape != wanted:
             raise InputError(f"jacobian(x0) must have shape {wanted}, not {shape}")
+        check_returns_number("g", g, x0=x0)  # last, as it may use a product that the others keep
 
     def _gradient_notes(self) -> tuple[str, ...]:
         """The Jacobian is tested through a random sum of the constraints, each divided by its size."""
@@ -179,7 +179,7 @@ class ConicProblem(Constrained):
 
         sizes = row_norms(self._x0)
         # G need not be defined at the second point; fmax passes over a NaN.
-        with suppress(*FORMULA_ERRORS), np.errstate(all="ignore"):
+        with suppress(Exception), np.errstate(all="ignore"):
             sizes = np.fmax(sizes, row_norms(nearby))
         usable = np.isfinite(sizes) & (sizes > 0)
         return self.cone.per_block(np.where(usable, sizes, 1.0))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from saddlebench.errors import FORMULA_ERRORS, check_function
+from saddlebench.errors import check_function
 from saddlebench.numerics.arrays import Vector, finite_array
 from saddlebench.numerics.gaps import beyond_conjugate_domain, gradient_map, size_between
 from saddlebench.numerics.terms import Simplex, Term
@@ -111,9 +111,9 @@ class Problem(SaddleProblem):
         self._x0 = starting_point("x0", x0, self.f)
         self._y0 = starting_point("y0", y0, self.h)
         start = {"x0": self._x0, "y0": self._y0}
-        check_returns_number("phi", phi, **start)
         finite_array("grad_x(x0, y0)", first_call("grad_x", grad_x, **start), self._x0.shape)
         finite_array("grad_y(x0, y0)", first_call("grad_y", grad_y, **start), self._y0.shape)
+        check_returns_number("phi", phi, **start)  # last, as it may use a product that they keep
         if check_gradients:
             self.notes = self._gradient_notes()
 
@@ -170,7 +170,10 @@ class Problem(SaddleProblem):
         faint = (sizes > 0) & (sizes < _FAINT)
         if not faint.any():
             return 0.0
-        violations = np.abs(beyond_conjugate_domain(self.h, here.grad_y(y)))
+        slope = here.grad_y(y)
+        if self.h.conjugate(slope) < np.inf:
+            return 0.0
+        violations = np.abs(beyond_conjugate_domain(self.h, slope))
         return float((violations[faint] / sizes[faint]).max())
 
     @cached_property
@@ -179,7 +182,7 @@ class Problem(SaddleProblem):
         rng = np.random.default_rng(0)
         sizes = np.zeros(len(self._y0))
         for _ in range(_PROBES):
-            with suppress(*FORMULA_ERRORS), np.errstate(all="ignore"):
+            with suppress(Exception), np.errstate(all="ignore"):  # it need not be defined there
                 x = self.f.project(self._x0 + rng.standard_normal(len(self._x0)))
                 y = self.h.project(self._y0 + rng.standard_normal(len(self._y0)))
                 sizes = np.fmax(sizes, np.abs(self.gradients.in_y(x, y)))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from saddlebench.errors import FORMULA_ERRORS, InputError
+from saddlebench.errors import InputError
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.terms import Box
 from saddlebench.problems.base import SaddleProblem
@@ -126,7 +126,7 @@ def _infeasible(
     """Only a proof that some violation exceeds `beyond` counts."""
     if not (np.isfinite(x).all() and np.isfinite(rough).all() and rough.any()):
         return None
-    with suppress(*FORMULA_ERRORS):  # polishing moves the point
+    with suppress(Exception):  # polishing moves the point, to where a user's G need not be defined
         for point, ray in polished_dual_rays(problem, x, _normalised(rough)):
             violation = proven_violation(problem, point, ray)
             if violation > beyond:

@@ -23,7 +23,6 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from saddlebench.errors import FORMULA_ERRORS
 from saddlebench.numerics.arrays import Matrix, Vector
 from saddlebench.numerics.terms import L1, Box, Free, SquaredNorm, Term
 from saddlebench.problems.cone_program import ConeProgram
@@ -61,7 +60,7 @@ class Tangent:
         downhill = np.where(self.exact_slope > 0, -1.0, 1.0) * np.maximum(np.abs(self.x), 1.0)
         try:
             jacobian_there = self.problem.constraint_jacobian(self.domain.project(self.x + downhill))
-        except FORMULA_ERRORS:
+        except Exception:  # a user's G need not be defined there
             return np.zeros(len(self.x))
         change = np.abs(self.y @ jacobian_there - self.exact_slope)
         return np.where(np.isfinite(change), change, 0.0)

@@ -3,11 +3,12 @@
 import math
 import sys
 
+import numba
 import numpy as np
 import pytest
 
 import saddlebench as sb
-from saddlebench.problems.loop_guard import EndlessLoop, without_endless_loops
+from saddlebench.problems.loop_guard import EndlessLoop, has_compiled_loop, without_endless_loops
 
 GAME = np.array([[2.0, -1.0], [-1.0, 1.0]])  # its value is 0.2, at x = y = (0.4, 0.6)
 
@@ -70,6 +71,63 @@ def test_a_constrained_problem_takes_them(onto_simplex):
     assert result.x == pytest.approx([0.25, 0.75], abs=1e-5)
 
 
+def test_a_coupling_that_hardly_curves_asks_for_no_huge_step():
+    def in_range(v, step):
+        assert np.abs(v).max() < 1e6
+        return by_sorting(v, step)
+
+    faint = 1e-12
+    problem = sb.Problem(
+        phi=lambda x, y: y @ GAME @ x + faint * x @ x / 2,
+        grad_x=lambda x, y: GAME.T @ y + faint * x,
+        grad_y=lambda x, y: GAME @ x,
+        x0=[1, 0],
+        y0=[1, 0],
+        f=in_range,
+        h=sb.Simplex(),
+    )
+    assert sb.solve(problem, "apdb").x == pytest.approx([0.4, 0.6], abs=1e-5)
+
+
+def test_a_subclass_of_a_bounded_set_may_use_them_in_small_units():
+    class Sorting(sb.Simplex):
+        def prox(self, v, step):
+            return by_sorting(v, step)
+
+    small = 1e-4 * GAME
+    functions = lambda x, y: y @ small @ x, lambda x, y: small.T @ y, lambda x, y: small @ x
+    result = sb.solve(sb.Problem(*functions, [1, 0], [1, 0], f=Sorting(), h=Sorting()), tolerance=1e-10)
+    assert result.x == pytest.approx([0.4, 0.6], abs=1e-5)
+
+
+def with_warm_start():
+    """Dual ascent from the last call's multiplier. From a huge one it would never come back."""
+    multiplier = 0.0
+
+    def onto_simplex(v, step):
+        nonlocal multiplier
+        for _ in range(60):
+            multiplier += (np.maximum(v - multiplier, 0).sum() - 1) / 2
+        return np.maximum(v - multiplier, 0)
+
+    return onto_simplex
+
+
+def test_a_projection_keeps_its_warm_start():
+    functions = lambda x, y: y @ GAME @ x, lambda x, y: GAME.T @ y, lambda x, y: GAME @ x
+    result = sb.solve(sb.Problem(*functions, [1, 0], [1, 0], f=with_warm_start(), h=with_warm_start()))
+    assert result.status == "converged"
+    assert result.x == pytest.approx([0.4, 0.6], abs=1e-5)
+
+
+def test_a_compiled_bisection_is_found_without_running_it():
+    bisection, sorting = numba.njit(by_bisection), numba.njit(by_sorting)
+    assert has_compiled_loop(bisection)
+    assert has_compiled_loop(lambda v, step: bisection(v, step))
+    assert not has_compiled_loop(lambda v, step: sorting(by_bisection(v, step), step))
+    assert np.isnan(sb.Term(bisection).far_prox(np.array([1e12, 0.0]), 1e12)).all()
+
+
 def logarithms(x):
     """Raises ValueError unless x is positive."""
     return np.array([math.log(entry) for entry in x])
@@ -80,7 +138,13 @@ def asserted_logarithms(x):
     return np.log(x)
 
 
-@pytest.mark.parametrize("log", [logarithms, asserted_logarithms])
+def checked_logarithms(x):
+    if (x <= 0).any():
+        raise RuntimeError("outside the domain")
+    return np.log(x)
+
+
+@pytest.mark.parametrize("log", [logarithms, asserted_logarithms, checked_logarithms])
 def test_a_coupling_need_only_be_defined_where_the_method_goes(log):
     """x log x + x y - y^2 / 2 + 3 y has its saddle where y = x + 3 and log x + 1 + y = 0."""
     problem = sb.Problem(
@@ -111,6 +175,14 @@ def test_constraints_need_only_be_defined_where_the_method_goes(log, f):
     result = sb.solve(problem, "gda", step=0.01, step_ratio=3)
     assert result.status == "converged"
     assert result.x == pytest.approx([math.exp(-3)] * 2, abs=1e-5)
+
+
+def test_the_guard_takes_endless_recursion_for_a_loop():
+    def again():
+        return again()
+
+    with pytest.raises(EndlessLoop):
+        without_endless_loops(again)
 
 
 def test_the_guard_ends_a_loop_and_leaves_a_debugger_in_place():
