@@ -7,9 +7,6 @@ from difflib import get_close_matches
 _LEAST_SIMILARITY = 0.6
 LONGEST_QUOTE = 60  # characters of a wrong value, line or cell that a message repeats
 
-# What a user's formula may raise at a point of our choosing, where it need not be defined.
-FORMULA_ERRORS = (ArithmeticError, AssertionError, LookupError, ValueError)
-
 
 class InputError(ValueError):
     """A config, a data file or an argument is wrong.

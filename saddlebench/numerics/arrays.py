@@ -22,7 +22,8 @@ _STRAY_IMAGINARY = 1e-12
 def real_array(name: str, values: object) -> Vector:
     """Return `values` as contiguous doubles, or raise an InputError that calls them `name`.
 
-    It also refuses what NumPy would convert with a loss: masked entries, imaginary parts and dates.
+    It also refuses what NumPy would convert with a loss: masked entries, dates, and imaginary parts
+    that are more than rounding.
     """
     if sparse.issparse(values):
         raise InputError(f"{name} must be a dense array; use its toarray()")

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from saddlebench.errors import FORMULA_ERRORS, InputError
+from saddlebench.errors import InputError
 from saddlebench.numerics.arrays import Vector
 from saddlebench.numerics.standard_cone import StandardCone
 from saddlebench.problems.custom.noise_rows import without_noise_rows
@@ -119,7 +119,8 @@ def _unpack(model: "cp.Problem", solution: Any) -> None:
     try:
         with np.errstate(all="ignore"):
             model.unpack(solution)
-    except FORMULA_ERRORS:  # as from a singular matrix. The variables are set by then.
+    except (ArithmeticError, AssertionError, LookupError, ValueError):
+        # An atom could not be evaluated, as at a singular matrix. The variables are set by then.
         model._value, model._status, model._solution = np.nan, solution.status, solution
 
 
