@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from saddlebench.errors import InputError
-from saddlebench.numerics.arrays import Vector
+from saddlebench.numerics.arrays import Vector, dense
 from saddlebench.numerics.standard_cone import StandardCone
 from saddlebench.problems.custom.noise_rows import without_noise_rows
 from saddlebench.problems.custom.units import BetterUnits
@@ -48,7 +48,8 @@ class CompiledModel:
         _require_convex_and_continuous(model)
         self.model = model
         self.sense = -1.0 if isinstance(model.objective, cp.Maximize) else 1.0
-        self._parameters = [(each, _dense(each.value)) for each in model.parameters()]
+        # Copies, since the user may change a value in place.
+        self._parameters = [(each, np.array(dense(each.value))) for each in model.parameters()]
         data, self._chain, self._inverse = _problem_data(model)
         cones = data["dims"]
         _require_known_cones(model, cones)
@@ -205,10 +206,5 @@ def _quoted(part: object) -> str:
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
 
 
-def _dense(value: Any) -> np.ndarray:
-    """A copy, since the user may change the array in place."""
-    return value.toarray() if sparse.issparse(value) else np.array(value)
-
-
 def _has_changed(parameter: "cp.Parameter", then: np.ndarray) -> bool:
-    return not np.array_equal(_dense(parameter.value), then)
+    return not np.array_equal(dense(parameter.value), then)
